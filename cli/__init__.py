@@ -1,0 +1,76 @@
+"""The `harmoflow` command. Commands import the solver only when they run, so that `--help` is quick."""
+
+import io
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+
+__all__ = ["main"]
+
+# The name of each command, and the module and function that hold it.
+_COMMANDS = {
+    "solve": ("solve", "solve"),
+    "inspect": ("inspect", "inspect"),
+    "verify": ("verify", "verify"),
+    "compare": ("studies", "compare"),
+    "ablate": ("studies", "ablate"),
+    "study": ("studies", "study"),
+    "list": ("listing", "listing"),
+    "check": ("check", "check"),
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit status: 0 done, 2 bad input or usage, 130 interrupted."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a job's name need not fit the terminal's encoding
+    try:
+        typer.main.get_command(_application()).main(arguments, prog_name="harmoflow")
+    except SystemExit as end:
+        if end.code is None or isinstance(end.code, int):
+            return end.code or 0
+        raise
+    except KeyboardInterrupt:
+        return 130
+    except ValueError as error:
+        from ..formats.text import printable
+        from ..framework.errors import InputError
+
+        if not isinstance(error, InputError):
+            raise
+        print("error:", "\n".join(map(printable, str(error).split("\n"))), file=sys.stderr)
+        return 2
+    return 0
+
+
+def _application() -> typer.Typer:
+    application = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None)
+    application.callback()(_options)
+    for name, (module, function) in _COMMANDS.items():
+        if find_spec(f"{__name__}.{module}"):
+            application.command(name)(getattr(import_module(f"{__name__}.{module}"), function))
+    return application
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"harmoflow {__version__}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Schedule jobs on parallel flow lines, and compare the algorithms that do it.
+
+    Try: harmoflow solve Ta031_3
+    """

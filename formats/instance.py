@@ -1,0 +1,132 @@
+"""The data of an instance as a reader found it, and the problem made from it."""
+
+import inspect
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..framework.errors import InputError
+from .options import printable
+
+if TYPE_CHECKING:
+    from ..framework import Problem
+
+DATA = ("due", "weights", "release", "transport", "allowed", "setups")
+TITLES = {
+    "due": "due dates",
+    "weights": "weights",
+    "release": "release dates",
+    "transport": "transport times",
+    "allowed": "allowed factories",
+    "setups": "setup times",
+}
+
+
+@dataclass
+class Instance:
+    """`times` is [job][machine], or [factory][job][machine]. The other data is shaped as the problems take it."""
+
+    format: str
+    times: np.ndarray
+    factories: int | None = None
+    data: dict[str, np.ndarray] = field(default_factory=dict)
+    job_names: list[str] | None = None
+    machine_names: list[str] | None = None
+    label: str | None = None
+    problem: str | None = None
+    objective: str | None = None
+    source: str = ""
+    unit: str | None = None
+    set_aside: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def jobs(self) -> int:
+        return self.times.shape[-2]
+
+    @property
+    def machines(self) -> int:
+        return self.times.shape[-1]
+
+    def describe(self) -> str:
+        """How the source was read, on one line."""
+        machines = counted(self.machines, "machine")
+        if names := self.machine_names:
+            machines += f" ({', '.join(names if len(names) <= 8 else [*names[:3], '...', names[-1]])})"
+        factories = counted(self.factories or 1, "factory", "factories")
+        if self.factories is None:
+            factories += " (no count given: pass --factories N for parallel lines)"
+        parts = [f"Read {self.source} as {self.format}: {counted(self.jobs, 'job')}, {machines}, {factories}"]
+        if self.data:
+            parts.append("with " + ", ".join(TITLES[name] for name in self.data))
+        if self.unit:
+            parts.append(f"times in {self.unit}")
+        if self.set_aside:
+            more = f" and {len(self.set_aside) - 12} more" if len(self.set_aside) > 12 else ""
+            parts.append("set aside " + ", ".join(self.set_aside[:12]) + more)
+        return printable("; ".join(parts + self.notes))
+
+    def build(self) -> "Problem":
+        """The registered problem with this data. Data that it cannot take is refused if it could change the answer."""
+        from ..framework.registry import lookup
+
+        name = self.problem or ("setups" if "setups" in self.data else "dpfsp")
+        kind = lookup("problem", name)
+        accepted, required = _keywords(kind)
+        offered = {"factories": self.factories or 1, "objective": self.objective, **self.data}
+        offered |= {"job_names": self.job_names, "machine_names": self.machine_names, "label": self.label}
+        keywords = {key: value for key, value in offered.items() if value is not None and key in accepted}
+        refusal = f"{self.source}: the problem {name!r}"
+        if missing := sorted(required - keywords.keys()):
+            needs = ", ".join(TITLES.get(key, key) for key in missing)
+            raise InputError(f"{refusal} needs {needs}, which this source does not give")
+        if "factories" not in accepted and (self.factories or 1) > 1:
+            raise InputError(f"{refusal} takes no factory count, so it cannot have {self.factories} factories")
+        own = getattr(kind, "objective", "makespan")
+        if "objective" not in accepted and self.objective not in (None, own):
+            raise InputError(f"{refusal} has no choice of objective, so it cannot minimise {self.objective!r}")
+        for key in [key for key in self.data if key not in accepted]:
+            if key not in ("due", "weights") or (self.objective or own) == "tardiness":
+                mend = f"choose a problem that does, or pass --ignore {key}"
+                raise InputError(f"{refusal} does not take {TITLES[key]}, and they change the answer; {mend}")
+            self.set_aside.append(f"{TITLES[key]} (the problem takes none)")
+            del self.data[key]
+        try:
+            return kind(self.times, **keywords)
+        except InputError as error:
+            raise InputError(f"{self.source}: {error}") from None
+
+
+def _keywords(kind: type) -> tuple[set[str], set[str]]:
+    """The keywords that a class takes after the times, and those that it needs.
+
+    `**kwargs` stands for the keywords of the base classes, short of pymoo's, which swallows any.
+    """
+    accepted: set[str] = set()
+    required: set[str] | None = None
+    for base in kind.__mro__[:-1]:
+        if base.__module__.partition(".")[0] == "pymoo":
+            break
+        if "__init__" not in vars(base):
+            continue
+        parameters = list(inspect.signature(vars(base)["__init__"]).parameters.values())[1:]
+        if required is None and parameters and parameters[0].kind is not inspect.Parameter.VAR_KEYWORD:
+            parameters = parameters[1:]
+        named = [p for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)]
+        accepted |= {p.name for p in named}
+        if required is None:
+            required = {p.name for p in named if p.default is p.empty}
+        if all(p.kind is not p.VAR_KEYWORD for p in parameters):
+            break
+    return accepted, required or set()
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    return f"{count} {one if count == 1 else many or one + 's'}"
+
+
+def tidy(values: Any) -> np.ndarray:
+    """An array of ints where each value is whole, else of floats."""
+    array = np.asarray(values, dtype=np.float64)
+    return np.ascontiguousarray(array, np.int64 if np.array_equal(array, np.rint(array)) else np.float64)

@@ -1,0 +1,101 @@
+"""The choices that settle how a source is read."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+from ..framework.errors import InputError, unknown, whole
+from .limits import check_size
+
+Column = str | int  # a heading, or a position from 1
+
+_CHOICES = {
+    "jobs_in": ("rows", "columns"),
+    "decimal": ("point", "comma"),
+    "empty": ("zero",),
+    "unit": ("seconds", "minutes", "hours"),
+}
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keywords of `read`. None leaves the choice to the reader."""
+
+    factories: int | None = None
+    problem: str | None = None
+    objective: str | None = None
+    jobs_in: str | None = None
+    pick: str | int | None = None
+    sheet: str | int | None = None
+    encoding: str | None = None
+    header: bool | None = None
+    decimal: str | None = None
+    empty: str | None = None
+    unit: str | None = None
+    machines: Sequence[Column] | None = None
+    ignore: Sequence[Column] | None = None
+    job_column: Column | None = None
+    due_column: Column | None = None
+    release_column: Column | None = None
+    weight_column: Column | None = None
+    machine_column: Column | None = None
+    time_column: Column | None = None
+
+    def __post_init__(self) -> None:
+        if self.factories is not None:
+            check_size("--factories", factories=whole("factories", self.factories, 1))
+        for name, choices in _CHOICES.items():
+            if getattr(self, name) not in (None, *choices):
+                raise unknown(flag(name), getattr(self, name), choices)
+        if self.header not in (None, True, False):
+            raise InputError(f"header must be True or False, not {self.header!r}")
+        for name in ("machines", "ignore"):
+            value = getattr(self, name)
+            if value is not None:
+                object.__setattr__(self, name, (value,) if isinstance(value, str | int) else tuple(value))
+
+    @classmethod
+    def of(cls, keywords: dict[str, Any]) -> "Options":
+        known = [field.name for field in fields(cls)]
+        for name in keywords.keys() - known:
+            raise unknown("reading option", name, known)
+        return cls(**keywords)
+
+    def refuse(self, names: Sequence[str], where: str, why: str) -> None:
+        """Raise if one of these options was given, since ignoring it would mislead."""
+        for name in names:
+            if getattr(self, name) is not None:
+                raise InputError(f"{where}: {flag(name)} does not apply, because {why}; leave it out")
+
+
+COLUMN_OPTIONS = ("machines", *(field.name for field in fields(Options) if field.name.endswith("_column")))
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def choose(names: Sequence[str], wanted: str | int | None, where: str, kind: str, option: str) -> int:
+    """The index of the one among `names` that an option names or numbers from 1."""
+    if wanted is None and len(names) == 1:
+        return 0
+    text = str(wanted).strip().casefold()
+    named = [index for index, name in enumerate(names) if name.casefold() == text]
+    if isinstance(wanted, str) and len(named) == 1:
+        return named[0]
+    if text.isdecimal() and len(text) < 10 and 1 <= int(text) <= len(names):
+        return int(text) - 1
+    listed = ", ".join(f"{index} {quoted(name)}" for index, name in enumerate(names[:40], 1))
+    cause = f"holds {len(names)} {kind}s" if wanted is None else f"has no single {kind} {quoted(wanted)}"
+    more = ", ..." if len(names) > 40 else ""
+    raise InputError(f"{where} {cause}; give {option} a name or number from: {listed}{more}")
+
+
+def quoted(value: object) -> str:
+    """A user's text for a message: in quotes, on one line, and short."""
+    text = str(value)
+    return f'"{printable(text if len(text) <= 60 else text[:57] + "...")}"'
+
+
+def printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)

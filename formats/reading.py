@@ -1,0 +1,140 @@
+"""The front door: recognise a source by its content and hand it to its reader."""
+
+import logging
+import os
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..framework.errors import InputError
+from . import limits
+from .decoding import decode
+from .instance import DATA, TITLES, Instance
+from .options import COLUMN_OPTIONS, Options, choose, printable, quoted
+from .research import read_research
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from ..framework import Problem
+    from .options import Column
+
+_BENCHMARK = re.compile(r"ta\d+(_\d+)?|p\d+(_\d+){3}", re.IGNORECASE)
+
+
+def read(
+    source: Any,
+    *,
+    factories: int | None = None,
+    problem: str | None = None,
+    objective: str | None = None,
+    jobs_in: str | None = None,
+    pick: str | int | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+    decimal: str | None = None,
+    empty: str | None = None,
+    unit: str | None = None,
+    machines: "Sequence[Column] | None" = None,
+    ignore: "Sequence[Column] | None" = None,
+    job_column: "Column | None" = None,
+    due_column: "Column | None" = None,
+    release_column: "Column | None" = None,
+    weight_column: "Column | None" = None,
+    machine_column: "Column | None" = None,
+    time_column: "Column | None" = None,
+) -> "Problem":
+    """The problem in a file, a pandas DataFrame or a named benchmark such as "Ta031_3".
+
+    A source that is ambiguous raises `InputError` with the option that settles it. Each keyword is the command line's
+    option of that name. How the source was read is logged at level INFO on the logger "harmoflow".
+
+    factories: the number of parallel lines. It overrides the source's own; if neither gives one, it is 1.
+    problem, objective: a registered problem and one of its objectives.
+    jobs_in: "rows" or "columns".
+    pick, sheet: which instance of a file, or sheet of a workbook, by name or by number from 1.
+    encoding: of a text file without a byte-order mark.
+    header: whether a table's first row holds headings.
+    decimal: "point" or "comma".
+    empty: "zero" reads an empty cell or a missing operation as a time of 0.
+    unit: "seconds", "minutes" or "hours", for plain numbers that stand beside durations such as 1:30.
+    machines: the columns of the machines, in the order of the route. A column is a heading, or a number from 1.
+    ignore: columns to set aside, or kinds of data such as "setups" and "release".
+    job_column, due_column, release_column, weight_column: the columns of these.
+    machine_column, time_column: the columns of these in a table with one row per operation.
+    """
+    keywords = {name: value for name, value in locals().items() if name != "source"}
+    instance = read_instance(source, Options(**keywords))
+    built = instance.build()
+    logging.getLogger("harmoflow").info("%s", instance.describe())
+    return built
+
+
+def read_instance(source: Any, options: Options) -> Instance:
+    """The data of a source with the options applied, before it becomes a problem."""
+    if not isinstance(source, str | os.PathLike):
+        instance = _frame(source, options)
+    elif _BENCHMARK.fullmatch(str(source)) and not os.path.isfile(source):
+        instance = _benchmark(str(source), options)
+    else:
+        instance = _file(Path(os.path.expanduser(source)), options)
+    if options.factories not in (None, instance.factories):
+        if instance.times.ndim == 3 or instance.data.keys() & {"transport", "allowed"}:
+            options.refuse(["factories"], instance.source, f"it has data for each of {instance.factories} factories")
+        if instance.factories is not None:
+            instance.notes.append(f"--factories overrides its own count of {instance.factories}")
+        instance.factories = options.factories
+    limits.check_size(instance.source, instance.jobs, instance.machines, instance.factories or 1)
+    instance.problem = options.problem or instance.problem
+    instance.objective = options.objective or instance.objective
+    if instance.objective == "tardiness" and "due" not in instance.data:
+        mend = 'add a column "Due", or name one with --due-column'
+        raise InputError(f"{instance.source} has no due dates, which the objective tardiness needs; {mend}")
+    return instance
+
+
+def _benchmark(name: str, options: Options) -> Instance:
+    from ..problems.benchmarks import benchmark
+
+    times, factories = benchmark(name)
+    options.refuse([*COLUMN_OPTIONS, "ignore", "sheet"], name, "it is a benchmark and not a table")
+    label, count = name.upper(), options.factories or factories or 1
+    if label.startswith("TA"):
+        label = f"Ta{int(name[2:].partition('_')[0]):03}" + (f"_{count}" if count > 1 else "")
+    elif count != factories:
+        label += f" in {count} factories"
+    return Instance("benchmark", times, factories or count, label=label, source=name)
+
+
+def _frame(frame: Any, options: Options) -> Instance:
+    #FRAME
+    raise InputError(f"cannot read a {type(frame).__name__}; give a path, a benchmark name or a DataFrame")
+
+
+def _file(path: Path, options: Options) -> Instance:
+    source = printable(str(path))
+    raw = _contents(path, source)
+    notes: list[str] = []
+    text = decode(raw, source, options.encoding, notes)
+    instance = read_research(text, source, options)
+    if instance is None:
+        raise InputError(f"{source} is in no known format")
+    instance.source = source
+    instance.label = f"{path.stem}:{instance.label}" if instance.label else path.stem
+    return instance
+
+
+def _contents(path: Path, source: str) -> bytes:
+    try:
+        limits.check_bytes(source, path.stat().st_size)
+        with path.open("rb") as file:
+            raw = file.read(limits.BYTES + 1)  # a pipe has no size
+    except FileNotFoundError:
+        raise InputError(f"there is no file {source}, and it is no benchmark name such as Ta031_3") from None
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {source}: {getattr(error, 'strerror', None) or error}") from None
+    limits.check_bytes(source, len(raw))
+    return raw

@@ -1,0 +1,145 @@
+"""`harmoflow solve`: read an instance, search, and show and save the result."""
+
+import sys
+from contextlib import redirect_stdout
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from .source import load, with_source_options
+
+if TYPE_CHECKING:
+    from ..framework import Problem, Result, Schedule
+
+
+class Criterion(StrEnum):
+    flowtime = "flowtime"
+    idle = "idle"
+    balance = "balance"
+    changes = "changes"
+
+
+@with_source_options
+def solve(
+    source: Annotated[str, Argument(metavar="SOURCE", help="A file, or a benchmark name such as Ta031_3.")],
+    reading: dict[str, Any],
+    algorithm: Annotated[
+        str, Option(metavar="NAME", help='A name from `harmoflow list`, or wiring such as "IOHS(improve=RZ())".')
+    ] = "default",
+    time: Annotated[
+        float | None, Option(metavar="SECONDS", help="Stop after this time. With no limit given, a few seconds.")
+    ] = None,
+    iterations: Annotated[int | None, Option(metavar="N", help="Stop after this many iterations.")] = None,
+    target: Annotated[float | None, Option(metavar="VALUE", help="Stop at an objective this good.")] = None,
+    seed: Annotated[int | None, Option(metavar="N", help="The same seed and iterations give the same result.")] = None,
+    workers: Annotated[int, Option(metavar="N", help="Search on this many cores.")] = 1,
+    alternatives: Annotated[
+        int | None, Option(metavar="K", help="Look for K equally good schedules that lie far apart.")
+    ] = None,
+    tolerance: Annotated[
+        str, Option(metavar="SHARE", help="Also accept alternatives this much worse than the best: 0.01 or 1%.")
+    ] = "0",
+    rank_by: Annotated[
+        Criterion | None, Option(help="Order the alternatives by this, and show and save the first.")
+    ] = None,
+    start: Annotated[Path | None, Option(metavar="FILE", help="Start from the schedule in a saved result.")] = None,
+    out: Annotated[
+        list[Path] | None,
+        Option(metavar="FILE", help="Write .json, .csv, .xlsx, .png, .svg, .pdf or .html. May be repeated."),
+    ] = None,
+    as_json: Annotated[bool, Option("--json", help="Print one JSON object in place of the summary.")] = False,
+) -> None:
+    """Find a good schedule for an instance."""
+    from .. import framework
+    from ..formats.results import result_json
+    from ..framework.expression import parse
+    from ..reports.saving import check_output
+    from .summary import progress_bar, shortfall, summary
+
+    share = _share(tolerance)
+    if rank_by is Criterion.changes and start is None:
+        raise framework.InputError("--rank-by changes counts from the schedule in use; give it with --start FILE")
+    with redirect_stdout(sys.stderr):  # what a plug-in prints must not get into the JSON
+        searcher = parse(algorithm, "algorithm")
+        problem = load(source, reading)
+        for path in out or ():
+            check_output(path, problem, [source])
+        first = None if start is None else _warm_start(start, problem)
+        if rank_by in (Criterion.flowtime, Criterion.idle):
+            _check_timetable(problem, rank_by)
+        with progress_bar(problem) as progress:
+            result = framework.solve(
+                problem,
+                searcher,
+                time=time,
+                iterations=iterations,
+                target=target,
+                seed=seed,
+                start=first,
+                workers=workers,
+                alternatives=alternatives,
+                tolerance=share,
+                progress=progress,
+            )
+        schedules = result.ranked(rank_by.value) if rank_by else result.alternatives
+        report = result_json(result, schedules) if as_json else summary(result, schedules, alternatives, rank_by) + "\n"
+    try:
+        print(report, end="", flush=True)
+    finally:  # a closed pipe must not cost the files
+        if alternatives and len(schedules) < alternatives:
+            print(shortfall(len(schedules), alternatives), file=sys.stderr if as_json else sys.stdout)
+        _write(result, schedules, out or [])
+    if result.stopped == "interrupted":
+        print("Interrupted; this is the best schedule so far.", file=sys.stderr)
+        raise typer.Exit(130)
+
+
+def _share(text: str) -> float:
+    from ..framework import InputError
+
+    try:
+        share = float(text.strip().removesuffix("%")) / (100 if "%" in text else 1)
+    except ValueError:
+        share = -1
+    if not 0 <= share < 1:
+        raise InputError(f"--tolerance must be a share from 0 to below 1, such as 0.01 or 1%, not {text!r}")
+    return share
+
+
+def _warm_start(path: Path, problem: "Problem") -> "Schedule":
+    from ..formats.results import StoredResult
+    from ..formats.text import printable
+    from ..reports.wording import figure, objective_name
+
+    schedule = StoredResult(path).schedule(problem)
+    value = f"{objective_name(problem).lower()} {figure(schedule.objective)}"
+    print(printable(f"Starting from {path}, which has {value} on this instance."), file=sys.stderr)
+    return schedule
+
+
+def _check_timetable(problem: "Problem", criterion: str) -> None:
+    from ..framework import InputError, Problem
+
+    if type(problem).timetable is Problem.timetable:
+        raise InputError(f"--rank-by {criterion} needs a timetable, and this problem has none; use balance or changes")
+
+
+def _write(result: "Result", schedules: list["Schedule"], paths: list[Path]) -> None:
+    """Write each file that can be written, then report those that could not."""
+    from ..formats.text import printable
+    from ..framework import InputError
+    from ..reports.saving import save
+
+    failures = []
+    for path in dict.fromkeys(paths):
+        try:
+            with redirect_stdout(sys.stderr):
+                save(result, path, schedules)
+            print(f"Wrote {printable(path)}", file=sys.stderr)
+        except InputError as error:
+            failures.append(str(error))
+    if failures:
+        raise InputError("; ".join(failures))

@@ -1,0 +1,91 @@
+"""What `harmoflow solve` shows to a person: progress while it runs, then the result."""
+
+from __future__ import annotations
+
+import shutil
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from ..formats.text import printable
+from ..reports import wording
+
+if TYPE_CHECKING:
+    from ..framework import Problem, Result, Schedule
+
+
+@contextmanager
+def progress_bar(problem: Problem) -> Iterator[Callable[[float, float | None], None] | None]:
+    """A callback for `solve` that draws a bar on standard error, or None if that is no terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
+    columns = TextColumn("Searching"), BarColumn(), TaskProgressColumn(), TextColumn("{task.description}", markup=False)
+    # No refresh thread: it would take turns with the search, and a process with threads is unsafe to fork.
+    bar = Progress(*columns, console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False)
+    task = bar.add_task("", total=1)
+
+    def show(fraction: float, best: float | None) -> None:
+        bar.start()  # not sooner, or the bar would stand still under the notice of compiling
+        text = "" if best is None else f"{wording.objective_name(problem).lower()} {wording.figure(best)}"
+        bar.update(task, completed=fraction, description=text, refresh=True)
+
+    try:
+        yield show
+    finally:
+        if bar.live.is_started:
+            bar.stop()
+
+
+def summary(result: Result, schedules: Sequence[Schedule], asked: int | None, ranked_by: str | None) -> str:
+    """The figures, the first of `schedules` in full, and how the others differ from it."""
+    problem, chosen = result.problem, schedules[0]
+    facts = [*wording.quality(result, chosen), ("Search", wording.search(result))]
+    wide = max(len(name) for name, _ in facts)
+    lines = [f"{name:{wide}}  {value}" for name, value in facts]
+    for factory, jobs in enumerate(chosen):
+        lines += [""] if factory == 0 or len(jobs) else []
+        lines.append(f"Factory {factory + 1}: {wording.factory_line(problem, chosen, factory, len(jobs))}")
+        lines += _wrapped([problem.job_names[job] for job in jobs])
+    if asked or ranked_by:
+        lines += ["", *_alternatives(problem, schedules, ranked_by)]
+    elif len(schedules) > 1:
+        others = wording.counted(len(schedules) - 1, "other schedule")
+        lines += ["", f"Also kept: {others}. --alternatives K looks for K that lie far apart, and lists them."]
+    return "\n".join(map(printable, lines))
+
+
+def shortfall(found: int, asked: int) -> str:
+    return (
+        f"Found only {found} of the {asked} alternatives asked for. There may be no more; "
+        "a longer search or a --tolerance may find some."
+    )
+
+
+def _alternatives(problem: Problem, schedules: Sequence[Schedule], ranked_by: str | None) -> list[str]:
+    name = wording.objective_name(problem)
+    values = [wording.figure(schedule.objective) for schedule in schedules]
+    wide = max(map(len, [name, *values]))
+    lines = [
+        wording.counted(len(schedules), "alternative") + (f", ranked by {ranked_by}" if ranked_by else ""),
+        f"{'':4}  {name:>{wide}}  Difference from the first",
+    ]
+    for number, (value, change) in enumerate(zip(values, wording.differences(problem, schedules), strict=True), 1):
+        lines.append(f"{number:4}  {value:>{wide}}  {change or '(shown above)'}")
+    return lines
+
+
+def _wrapped(names: Sequence[str]) -> list[str]:
+    """`names` in lines that fit the terminal, none of them split."""
+    columns = shutil.get_terminal_size((120, 24)).columns
+    lines: list[str] = []
+    for at, name in enumerate(names, 1):
+        word = (f'"{name}"' if ", " in name else name) + ("," if at < len(names) else "")
+        if not lines or len(lines[-1]) + len(word) >= columns:
+            lines.append(" ")
+        lines[-1] += " " + word
+    return lines

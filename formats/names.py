@@ -1,0 +1,23 @@
+"""What a problem's parts are called in outputs. A plug-in need have no machines, and no registered name."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ..framework import Operation, Problem
+
+
+def machine_names(problem: Problem, operations: Sequence[Operation]) -> list[str]:
+    """A name for each machine of the problem, and for any further one that its timetable uses."""
+    known = [str(name) for name in getattr(problem, "machine_names", ())]
+    count = max((operation.machine + 1 for operation in operations), default=0)
+    return known + [f"M{machine + 1}" for machine in range(len(known), count)]
+
+
+def variant_name(problem: Problem) -> str | None:
+    """The name under which the problem's class is registered, if it is."""
+    from ..framework.registry import names
+
+    return next((name for name, variant in names("problem").items() if variant is type(problem)), None)

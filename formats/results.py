@@ -1,0 +1,172 @@
+"""Results as versioned JSON, and their schedules read back."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .. import __version__
+from ..framework.errors import InputError
+from .names import variant_name
+
+if TYPE_CHECKING:
+    from ..framework import Problem, Result, Schedule
+
+FORMAT = 1
+_LARGEST = 200 * 2**20  # bytes
+_MEND = "give a file written by `harmoflow solve --out NAME.json`"
+
+
+def plain(value: Any) -> Any:
+    """`value` in the types of strict JSON, which has neither numpy's numbers nor infinity."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [item if type(item) is int else plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def result_json(result: Result, schedules: Sequence[Schedule]) -> str:
+    """The result as one JSON object. The first of `schedules` is the chosen one."""
+    from ..problems.benchmarks import best_known
+
+    problem, chosen = result.problem, schedules[0]
+    alternatives = []
+    for number, schedule in enumerate(schedules, 1):
+        difference = problem.difference(chosen, schedule)
+        alternatives.append(
+            {"number": number, **_priced(schedule), "moved": difference.moved, "reordered": difference.reordered}
+        )
+    bound = result.lower_bound
+    gap = 0.0 if chosen.objective <= bound else (chosen.objective - bound) / bound if bound > 0 else None
+    document = {
+        "format": FORMAT,
+        "harmoflow": __version__,
+        "problem": {
+            "name": variant_name(problem),
+            "label": problem.label,
+            "objective": problem.objective,
+            "jobs": problem.jobs,
+            "machines": getattr(problem, "machines", None),
+            "factories": problem.factories,
+            "job_names": problem.job_names,
+            "fingerprint": problem.fingerprint(),
+        },
+        **_priced(chosen),
+        "lower_bound": bound,
+        "gap": gap,
+        "best_known": best_known(problem),
+        "algorithm": result.algorithm,
+        "seed": result.seed,
+        "seconds": result.seconds,
+        "iterations": result.iterations,
+        "stopped": result.stopped,
+        "alternatives": sorted(alternatives, key=lambda alternative: alternative["objective"]),
+        "trace": result.trace,
+        "statistics": [row._asdict() for row in result.statistics],
+    }
+    # A line per field: short enough to read, where an indented list would take a line per job.
+    fields = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in plain(document).items())
+    return "{\n" + ",\n".join(fields) + "\n}\n"
+
+
+def _priced(schedule: Schedule) -> dict[str, Any]:
+    return {"objective": schedule.objective, "schedule": list(schedule), "costs": schedule.costs}
+
+
+def load(path: str | os.PathLike[str], problem: Problem) -> list[Schedule]:
+    """The schedules in a saved result, the chosen one first, each checked and priced afresh on `problem`.
+
+    Jobs are matched by name, so the rows of the instance may have been sorted since, and its times changed.
+    """
+    stored = StoredResult(path)
+    schedules = [stored.schedule(problem, place) for place in stored.entries]
+    return list({tuple(map(tuple, schedule)): schedule for schedule in schedules}.values())
+
+
+class StoredResult:
+    """A result file, of a known format and a sound shape. Nothing that it claims is believed."""
+
+    CHOSEN = "the schedule"
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = path
+        document = self._document()
+        self.problem: dict[str, Any] = self._field(document, "problem", dict, {})
+        for key, kind in (("name", str), ("objective", str), ("job_names", list)):
+            self._field(self.problem, key, kind, None)
+        self.entries = {self.CHOSEN: self._entry(document, self.CHOSEN)}
+        alternatives = self._field(document, "alternatives", list, [])
+        checked = [self._entry(entry, f"alternative {at}") for at, entry in enumerate(alternatives, 1)]
+        checked.sort(key=lambda entry: self._field(entry, "number", int, 0))
+        self.entries.update((f"alternative {at}", entry) for at, entry in enumerate(checked, 1))
+
+    def schedule(self, problem: Problem, place: str = CHOSEN) -> Schedule:
+        """One of the `entries`, checked and priced on `problem`."""
+        index = self._indices(problem)
+        sequences = [[index.get(job, job) for job in jobs] for jobs in self.entries[place]["schedule"]]
+        try:
+            return problem.schedule(sequences)
+        except InputError as error:
+            raise InputError(f"{self.path}: {place} does not fit this instance: {error}") from error
+
+    def _indices(self, problem: Problem) -> dict[int, int]:
+        """Where each stored job now stands in `problem`."""
+        then, now = [str(name) for name in self.problem.get("job_names") or ()], problem.job_names
+        if not then or tuple(then) == tuple(now):
+            return {}
+        if sorted(then) == sorted(now):
+            index = {name: job for job, name in enumerate(now)}
+            return {job: index[name] for job, name in enumerate(then)}
+        if len(then) == len(now) and [str(job + 1) for job in range(len(now))] in (then, list(now)):
+            return {}  # one side has no names, so position is all there is
+        gone, new = sorted(set(then) - set(now)), sorted(set(now) - set(then))
+        detail = f"its job {gone[0]!r} is not in the instance" if gone else f"it lacks job {new[0]!r}" if new else ""
+        raise InputError(
+            f"{self.path} schedules other jobs ({len(then)} against {len(now)}): {detail or 'a name is repeated'}; "
+            "give a result for the same jobs"
+        )
+
+    def _document(self) -> dict[str, Any]:
+        try:
+            with Path(self.path).expanduser().open("rb") as file:
+                content = file.read(_LARGEST + 1)
+            if len(content) > _LARGEST:
+                raise InputError(f"it is larger than {_LARGEST >> 20} MB")
+            document = json.loads(content)
+        except OSError as error:
+            raise InputError(f"cannot read {self.path}: {error.strerror or error}") from error
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"{self.path} is not a result in JSON ({error}); {_MEND}") from error
+        if not isinstance(document, dict) or type(document.get("format")) is not int or "schedule" not in document:
+            raise InputError(f'{self.path} is not a result: it needs a "format" number and a "schedule"; {_MEND}')
+        if document["format"] != FORMAT:
+            raise InputError(
+                f"{self.path} is in result format {document['format']}, and harmoflow {__version__} reads format "
+                f"{FORMAT}; upgrade harmoflow"
+            )
+        return document
+
+    def _entry(self, entry: Any, place: str) -> dict[str, Any]:
+        sequences = entry.get("schedule") if isinstance(entry, dict) else None
+        if not isinstance(sequences, list) or not all(
+            isinstance(jobs, list) and all(type(job) is int for job in jobs) for jobs in sequences
+        ):
+            raise InputError(f"{self.path}: {place} must be one list of 0-based job indices per factory")
+        costs = self._field(entry, "costs", list, [])
+        for value in [entry.get("objective") or 0, *costs]:
+            if type(value) not in (int, float) or not abs(value) < 1e300:
+                raise InputError(f"{self.path}: the objective and costs of {place} must be numbers, not {value!r:.40}")
+        return dict(entry)
+
+    def _field(self, holder: dict[str, Any], key: str, kind: type, default: Any) -> Any:
+        value = holder.get(key)
+        if value is not None and not isinstance(value, kind):
+            raise InputError(f'{self.path}: "{key}" cannot be {value!r:.40}; {_MEND}')
+        return default if value is None else value

@@ -1,0 +1,187 @@
+"""The Gantt chart on a matplotlib axis. The vertical unit is the point, so that text and bars are laid out together."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from matplotlib.collections import PolyCollection
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from ..formats.text import printable
+from .lettering import INK, MUTED, RULE, literal, shortened, width
+from .lines import COLOURS, Chart, Line
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_STYLES: dict[str, dict[str, Any]] = {
+    "Critical path": {"facecolor": "none", "edgecolor": INK, "linewidth": 1.1},
+    "Setup": {"facecolor": "#eef1f4", "edgecolor": "#76828e", "hatch": "//////", "linewidth": 0},
+    "Blocked": {"facecolor": "#fff5f4", "edgecolor": "#d2554a", "hatch": "xxxxx", "linewidth": 0},
+    "Transport": {"facecolor": "#f1f6fb", "edgecolor": "#5b87b0", "hatch": ".....", "linewidth": 0},
+}
+_HEADING, _KEY_ROW, _KEY_SIZE, _BELOW = 20.0, 13.0, 7.5, 8.0
+_KEY_ROWS = 8  # a longer sequence is cut short; the tables have all of it
+_SMALLEST = 4.5  # points; nothing smaller can be read on paper
+_LABELS = 1500  # about the most in one chart: more would crowd it, and text is what takes time to draw
+_Box = tuple[float, float, float, float]  # left, right, top, bottom
+
+
+class Gantt:
+    """The layout of a chart at a given width and row height, in points."""
+
+    def __init__(self, chart: Chart, names: Sequence[str], room: float, row: float, *, key: bool = True) -> None:
+        self.chart, self.room, self.row, self.key = chart, room, row, key
+        self.names = [printable(name) for name in names]
+        self.size = min(8.0, 0.62 * row)
+        self.left = 0.0 if chart.timed else 0.5
+        self.right = self.left + (chart.horizon - self.left) * 1.008
+        self.per_time = room / (self.right - self.left)
+        # A name that fits no bar gives way to the job's position, which the key explains. Numbers would be mistaken.
+        self.numbered = key and not all(name.isdigit() and len(name) < 6 for name in self.names) and self._crowded()
+
+    def height(self, line: Line) -> float:
+        rows = len(self.chart.machines) if line.sequence else 0
+        keyed = max((row + 1 for _, row, _, _ in self._chips(line)), default=0)
+        return _HEADING + keyed * _KEY_ROW + 3 + rows * self.row + _BELOW
+
+    def draw(self, ax: Axes, lines: Sequence[Line], scale: float = 1.0) -> None:
+        """Draw `lines` from the top down. `scale` is the axis's height as a share of the height that they ask for."""
+        shrink = min(1.0, scale)
+        ticks: list[tuple[float, str]] = []
+        marks: dict[str, list[_Box]] = {kind: [] for kind in _STYLES}
+        stride = math.ceil(7 / (self.row * scale))
+        top = 0.0
+        for line in lines:
+            bottom = top + self.height(line) - _BELOW
+            first = bottom - len(self.chart.machines) * self.row
+            self._heading(ax, line, top, max(shrink, 0.6))
+            if line.sequence:
+                self._bars(ax, line, first, marks)
+                self._labels(ax, line, first, min(8.0, 0.62 * self.row * scale))
+                ticks += [(first + (at + 0.5) * self.row, n) for at, n in enumerate(self.chart.machines)][::stride]
+                self._grid(ax, first, bottom)
+            top = bottom + _BELOW
+        self._marks(ax, marks)
+        self._axes(ax, ticks, top, min(8.0, 0.72 * self.row * scale * stride))
+
+    def _crowded(self) -> bool:
+        """Whether most bars are too short for their job's name."""
+        operations = [operation for line in self.chart.lines for operation in line.operations]
+        needs = [width(name, 0.8 * self.size) + 2 for name in self.names]
+        fitting = sum((each.end - each.start) * self.per_time >= needs[each.job] for each in operations)
+        return fitting < 0.75 * len(operations)
+
+    def _chips(self, line: Line) -> list[tuple[float, int, float, str]]:
+        """The sequence as a wrapped row of coloured chips: the left edge, row, width and text of each."""
+        chips: list[tuple[float, int, float, str]] = []
+        left, row = 0.0, 0
+        for position, job in enumerate(line.sequence if self.key else ()):
+            text = (f"{position + 1} · " if self.numbered else "") + shortened(self.names[job], _KEY_SIZE, 190)
+            wide = width(text, _KEY_SIZE) + 7
+            if row == _KEY_ROWS - 1 and left + wide > self.room - 80:
+                return [*chips, (left, row, 0, f"and {len(line.sequence) - position} more")]
+            if left and left + wide > self.room:
+                left, row = 0.0, row + 1
+            chips.append((left, row, wide, text))
+            left += wide + 2
+        return chips
+
+    def _heading(self, ax: Axes, line: Line, top: float, shrink: float) -> None:
+        title, size = f"Factory {line.factory + 1}", 10 * shrink
+        ax.text(self.left, top + 15, title, **literal(size, weight="bold"))
+        ax.text(self._time(width(title, size) * 1.14 + 8), top + 15, line.caption, **literal(0.88 * size, MUTED))
+        boxes = []
+        for left, row, wide, text in self._chips(line):
+            upper = top + _HEADING + row * _KEY_ROW
+            boxes.append((self._time(left), self._time(left + wide), upper, upper + _KEY_ROW - 2))
+            ax.text(self._time(left + 3.5), upper + 8.2, text, **literal(_KEY_SIZE))
+        _boxes(ax, boxes, facecolor=COLOURS, linewidth=0)
+
+    def _bars(self, ax: Axes, line: Line, first: float, marks: dict[str, list[_Box]]) -> None:
+        colour = {job: COLOURS[position % len(COLOURS)] for position, job in enumerate(line.sequence)}
+        boxes = []
+        for index, operation in enumerate(line.operations):
+            top = first + (operation.machine + 0.09) * self.row
+            bottom, inset = top + 0.82 * self.row, 0.14 * self.row
+            boxes.append((operation.start, operation.end, top, bottom))
+            if index in line.critical and operation.end > operation.start:
+                marks["Critical path"].append(boxes[-1])
+            if operation.setup:
+                marks["Setup"].append((operation.start - operation.setup, operation.start, top + inset, bottom - inset))
+            if operation.leaves > operation.end:
+                marks["Blocked"].append((operation.end, operation.leaves, top + inset, bottom - inset))
+        if line.transport:
+            top = first + (len(self.chart.machines) - 0.77) * self.row
+            marks["Transport"].append((line.finish, line.finish + line.transport, top, top + 0.54 * self.row))
+        edge = 0.5 if len(line.sequence) * 12 < self.room else 0
+        colours = [colour[operation.job] for operation in line.operations]
+        _boxes(ax, boxes, facecolor=colours, edgecolor="white", linewidth=edge, zorder=2)
+
+    def _labels(self, ax: Axes, line: Line, first: float, size: float) -> None:
+        """Label each bar that has room, or in a dense chart only each job's longest few."""
+        positions = {job: str(at) for at, job in enumerate(line.sequence, 1)}
+        most = round(_LABELS / len(self.names))
+        done: Counter[int] = Counter()
+        for operation in sorted(line.operations, key=lambda each: each.start - each.end):
+            job, room = operation.job, (operation.end - operation.start) * self.per_time - 2
+            done[job] += 1
+            if done[job] > most:
+                continue
+            text = self.names[job]
+            if self.numbered:
+                both = f"{positions[job]} · {text}"
+                text = both if width(both, size) + 2 < room else positions[job]
+            elif not self.key and done[job] == 1 and not text.isdigit():
+                text = shortened(text, _SMALLEST + 1, room)
+            fitted = min(size, room / max(width(text, 1), 0.1))
+            if fitted >= _SMALLEST:
+                middle = (operation.start + operation.end) / 2, first + (operation.machine + 0.5) * self.row
+                label = ax.text(*middle, text, **literal(fitted, ha="center", va="center_baseline", zorder=4))
+                label.set(clip_on=True, in_layout=False)
+
+    def _grid(self, ax: Axes, top: float, bottom: float) -> None:
+        _boxes(ax, [(self.left, self.right, top, bottom)], facecolor="#f7f9fa", linewidth=0, zorder=0)
+        if self.chart.timed:
+            ax.vlines(self._times(), top, bottom, color=RULE, linewidth=0.6, zorder=1)
+            ax.vlines([self.chart.horizon], top, bottom, color=MUTED, linewidth=0.7, linestyle=(0, (3, 2)), zorder=1)
+
+    def _marks(self, ax: Axes, marks: dict[str, list[_Box]]) -> None:
+        handles = []
+        for kind, boxes in marks.items():
+            if boxes:
+                _boxes(ax, boxes, **_STYLES[kind], zorder=3 if kind == "Critical path" else 1.5)
+                handles.append(Patch(label=kind, **_STYLES[kind]))
+        if handles:
+            place: dict[str, Any] = {"loc": "upper right", "borderaxespad": 0, "columnspacing": 1.2}
+            ax.legend(handles=handles, ncols=len(handles), frameon=False, fontsize=8, labelcolor=MUTED, **place)
+
+    def _axes(self, ax: Axes, ticks: list[tuple[float, str]], height: float, size: float) -> None:
+        labels = [shortened(name, size, 110) for _, name in ticks]
+        ax.set_yticks([at for at, _ in ticks], labels, **literal(size, MUTED))
+        ax.set_xticks(self._times())
+        ax.set(xlim=(self.left, self.right), ylim=(height, 0))
+        ax.set_xlabel("Time" if self.chart.timed else "Position in the sequence", **literal(8.5, MUTED))
+        ax.ticklabel_format(axis="x", style="plain", useOffset=False)
+        ax.tick_params(axis="x", labelsize=8, colors=MUTED, length=3)
+        ax.tick_params(axis="y", length=0)
+        ax.grid(False)
+        ax.spines[["left", "top", "right"]].set_visible(False)
+        ax.spines["bottom"].set_color(MUTED)
+
+    def _times(self) -> list[float]:
+        bins = max(2, int(self.room / max(60, 7 * len(str(int(self.right))))))
+        locator = MaxNLocator(bins, steps=[1, 2, 5, 10], integer=not self.chart.timed)
+        return [time for time in locator.tick_values(self.left, self.right) if self.left <= time <= self.right]
+
+    def _time(self, points: float) -> float:
+        return self.left + points / self.per_time
+
+
+def _boxes(ax: Axes, boxes: Iterable[_Box], **style: Any) -> None:
+    corners = [((left, top), (right, top), (right, bottom), (left, bottom)) for left, right, top, bottom in boxes]
+    ax.add_collection(PolyCollection(corners, **style), autolim=False)

@@ -1,0 +1,40 @@
+"""A result in a notebook: its figures, its chart and its alternatives, with no script."""
+
+from __future__ import annotations
+
+import base64
+import io
+from typing import TYPE_CHECKING
+
+from . import wording
+from .figures import write_chart
+from .page import templates
+
+if TYPE_CHECKING:
+    from ..framework import Result
+
+_MOST_OPERATIONS = 20_000  # a larger chart would hold up each display and bloat the notebook
+_MOST_ALTERNATIVES = 10
+
+
+def result_html(result: Result) -> str:
+    problem, shown = result.problem, result.alternatives[:_MOST_ALTERNATIVES]
+    picture = io.BytesIO()
+    if max(len(result.timetable), problem.jobs) <= _MOST_OPERATIONS:
+        write_chart(result, result.schedule, picture, "png", dpi=110)
+    values = [wording.figure(schedule.objective) for schedule in shown]
+    return (
+        templates()
+        .get_template("notebook.html")
+        .render(
+            facts=[
+                ("Problem", ": ".join(filter(None, [problem.label, wording.size(problem)]))),
+                *wording.quality(result, result.schedule),
+                ("Search", wording.search(result)),
+            ],
+            picture=base64.b64encode(picture.getvalue()).decode(),
+            objective=wording.objective_name(problem),
+            alternatives=list(zip(values, wording.differences(problem, shown), strict=True)),
+            found=len(result.alternatives),
+        )
+    )

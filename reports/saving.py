@@ -1,0 +1,99 @@
+"""Saving a result in the form that a file's extension names."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..formats import timetables
+from ..formats.atomic import check_writable, written
+from ..formats.results import result_json
+from ..framework.errors import InputError
+from . import wording
+
+if TYPE_CHECKING:
+    from ..framework import Problem, Result, Schedule
+
+
+def save(result: Result, path: str | os.PathLike[str], schedules: Iterable[Schedule] | None = None) -> None:
+    """Write `result` as .json, .csv, .xlsx, .png, .svg, .pdf or .html, whole or not at all.
+
+    `schedules` chooses and orders the alternatives, as `result.ranked("idle")` does. Tables and charts show the first.
+    """
+    check_output(path, result.problem)
+    chosen = list(result.alternatives if schedules is None else schedules)
+    if not chosen:
+        raise InputError(f"there is no schedule to write to {path}; give at least one")
+    if not all(hasattr(schedule, "costs") for schedule in chosen):
+        raise InputError("schedules must be a list of schedules, such as [result.alternatives[1]]")
+    extension = Path(path).suffix.lower()
+    with written(path) as draft:
+        _WRITERS[extension](result, chosen, draft, extension[1:])
+
+
+def check_output(path: str | os.PathLike[str], problem: Problem, inputs: Iterable[str | os.PathLike[str]] = ()) -> None:
+    """Raise now the `InputError` that `save` would raise after the search."""
+    check_writable(path, inputs)
+    extension = Path(path).suffix.lower()
+    if extension not in _WRITERS:
+        raise InputError(f"cannot tell what to write to {path}; end its name with one of {', '.join(_WRITERS)}")
+    if extension == ".xlsx":
+        timetables.check_fits_sheet(problem)
+
+
+def _json(result: Result, schedules: Sequence[Schedule], path: Path, kind: str) -> None:
+    path.write_text(result_json(result, schedules), encoding="utf-8")
+
+
+def _table(result: Result, schedules: Sequence[Schedule], path: Path, kind: str) -> None:
+    problem, chosen = result.problem, schedules[0]
+    operations = timetables.operation_rows(problem, chosen)
+    if kind == "csv":
+        timetables.write_csv(operations, path)
+        return
+    sheets = {"Operations": operations} if "machine" in operations[0] else {}
+    sheets["Jobs"] = timetables.job_rows(problem, chosen)
+    if len(schedules) > 1:
+        sheets["Alternatives"] = _alternative_rows(problem, schedules)
+    facts = [("Instance", problem.label or ""), ("Size", wording.size(problem)), *wording.quality(result, chosen)]
+    facts += [("Search", wording.search(result)), ("Algorithm", result.algorithm)]
+    sheets["Summary"] = [["item", "value"], *map(list, facts)]
+    timetables.write_workbook(sheets, path)
+
+
+def _alternative_rows(problem: Problem, schedules: Sequence[Schedule]) -> timetables.Rows:
+    rows: timetables.Rows = [["alternative", problem.objective, "factory", "sequence", "difference from the first"]]
+    for number, (schedule, change) in enumerate(
+        zip(schedules, wording.differences(problem, schedules), strict=True), 1
+    ):
+        for factory, jobs in enumerate(schedule, 1):
+            sequence = ", ".join(problem.job_names[job] for job in jobs)
+            if len(sequence) > 30_000:  # a cell holds 32,767 characters
+                sequence = sequence[:30_000] + "… (the JSON output has the rest)"
+            rows.append([number, schedule.objective, factory, sequence, change if factory == 1 else ""])
+    return rows
+
+
+def _chart(result: Result, schedules: Sequence[Schedule], path: Path, kind: str) -> None:
+    from .figures import write_chart
+
+    write_chart(result, schedules[0], path, kind)
+
+
+def _page(result: Result, schedules: Sequence[Schedule], path: Path, kind: str) -> None:
+    from .page import page
+
+    path.write_text(page(result, schedules), encoding="utf-8")
+
+
+_WRITERS: dict[str, Callable[[Result, Sequence[Schedule], Path, str], None]] = {
+    ".json": _json,
+    ".csv": _table,
+    ".xlsx": _table,
+    ".png": _chart,
+    ".svg": _chart,
+    ".pdf": _chart,
+    ".html": _page,
+}

@@ -1,0 +1,237 @@
+"use strict";
+// Names come from the user's file. They enter the page through textContent only, never as markup.
+const data = JSON.parse(document.getElementById("data").textContent);
+const byId = (id) => document.getElementById(id);
+const figure = (value) => String(Number(value.toPrecision(15)));
+const span = (from, to) => figure(Number((to - from).toFixed(9)));
+const PAPER_WIDTH = 970; // pixels between the margins of A4 or Letter, landscape
+const MARKS = { critical: "Critical path", setup: "Setup", blocked: "Blocked", transport: "Transport" };
+const details = new WeakMap(); // element -> { lines(), group }
+let chosen = 0;
+let printing = false;
+let lit = null;
+
+function element(parent, tag, text = "", className = "") {
+  const node = parent.appendChild(document.createElement(tag));
+  node.textContent = text;
+  if (className) node.className = className;
+  return node;
+}
+
+function shape(parent, tag, attributes = {}, text = "") {
+  const node = parent.appendChild(document.createElementNS("http://www.w3.org/2000/svg", tag));
+  for (const name in attributes) node.setAttribute(name, attributes[name]);
+  if (text) node.textContent = text;
+  return node;
+}
+
+const ruler = document.createElement("canvas").getContext("2d");
+ruler.font = `11px ${getComputedStyle(document.body).fontFamily}`;
+const textWidth = (text) => ruler.measureText(text).width;
+const nameWidths = data.jobs.map(textWidth);
+const gutter = Math.min(170, 12 + 1.1 * Math.max(...data.machines.map(textWidth)));
+
+function operationsOf(line) {
+  const critical = new Set(line.critical);
+  return line.operations.map(([job, machine, start, end, setup = 0, leaves = end], index) => (
+    { job, machine, start, end, setup, leaves, critical: critical.has(index) }));
+}
+
+// Each job's position, colour, first start and last end, in the order of the sequence.
+function jobsOf(line, operations) {
+  const jobs = new Map(line.sequence.map((job, at) => (
+    [job, { job, position: at + 1, colour: data.colours[at % data.colours.length], start: Infinity, end: 0 }])));
+  for (const operation of operations) {
+    const job = jobs.get(operation.job);
+    job.start = Math.min(job.start, operation.start);
+    job.end = Math.max(job.end, operation.end);
+    job.late = data.due ? Math.max(0, job.end + line.transport - data.due[job.job]) : 0;
+  }
+  return jobs;
+}
+
+function jobDetails(job, factory) {
+  const lines = [data.jobs[job.job], `Factory ${factory + 1}, position ${job.position}`];
+  if (!data.timed) return lines;
+  lines.push(`Job runs from ${figure(job.start)} to ${figure(job.end)}`);
+  if (data.due) lines.push(`Due ${figure(data.due[job.job])}, ${job.late ? `late by ${span(0, job.late)}` : "on time"}`);
+  return lines;
+}
+
+function operationDetails(operation, job, factory) {
+  const lines = jobDetails(job, factory);
+  if (!data.timed) return lines;
+  const { machine, start, end, setup, leaves } = operation;
+  const own = [`${data.machines[machine]}: ${figure(start)} to ${figure(end)} (takes ${span(start, end)})`];
+  if (setup) own.push(`Setup ${figure(setup)}`);
+  if (leaves > end) own.push(`Blocked for ${span(end, leaves)}, until ${figure(leaves)}`);
+  if (operation.critical) own.push("On the critical path");
+  lines.splice(1, 0, ...own);
+  return lines;
+}
+
+function drawAxis(svg, view) {
+  shape(svg, "rect", { class: "ground", width: view.width, height: view.height });
+  const rough = Math.max(80, 12 * figure(Math.round(view.horizon)).length) / view.scale;
+  const unit = 10 ** Math.floor(Math.log10(rough));
+  const step = Math.max([1, 2, 5, 10].find((factor) => factor * unit >= rough) * unit, data.timed ? 0 : 1);
+  for (let count = data.timed ? 0 : 1; count * step <= view.horizon; count++) {
+    const x = view.x(count * step), text = figure(count * step), half = textWidth(text) / 2;
+    if (data.timed) shape(svg, "line", { class: "grid", x1: x, x2: x, y2: view.height + 4 });
+    shape(svg, "text", { class: "tick", x: Math.min(Math.max(x, half), view.width - half), y: view.height + 13 }, text);
+  }
+  const end = view.x(view.horizon);
+  if (data.timed) shape(svg, "line", { class: "horizon", x1: end, x2: end, y2: view.height });
+}
+
+function drawBars(svg, view, line, factory, operations, jobs) {
+  const box = (parent, kind, from, to, machine, inset) => shape(parent, "rect", {
+    class: kind, x: view.x(from), width: (to - from) * view.scale,
+    y: (machine + inset) * view.row, height: (1 - 2 * inset) * view.row,
+  });
+  for (const job of jobs.values()) job.group = shape(svg, "g", { fill: job.colour });
+  for (const operation of operations) {
+    const { machine, start, end, setup, leaves } = operation, job = jobs.get(operation.job);
+    const about = { group: job.group, lines: () => operationDetails(operation, job, factory) };
+    details.set(box(job.group, "bar", start, end, machine, 0.09), about);
+    if (setup) details.set(box(job.group, "setup", start - setup, start, machine, 0.23), about);
+    if (leaves > end) details.set(box(job.group, "blocked", end, leaves, machine, 0.23), about);
+    if (operation.critical) box(svg, "critical", start, end, machine, 0.09);
+    const room = (end - start) * view.scale - 3;
+    const named = !view.numbered || nameWidths[job.job] + 30 < room;
+    const text = view.numbered ? `${job.position}${named ? ` · ${data.jobs[job.job]}` : ""}` : data.jobs[job.job];
+    const size = room < 4 ? 0 : Math.min(11, view.row - 3, 11 * room / textWidth(text));
+    if (size >= 7.5) {
+      const place = { x: view.x((start + end) / 2), y: (machine + 0.5) * view.row, style: `font-size:${size}px` };
+      shape(job.group, "text", place, text);
+    }
+  }
+  if (line.transport) {
+    const bar = box(svg, "transport", line.finish, line.finish + line.transport, data.machines.length - 1, 0.23);
+    details.set(bar, { lines: () => ["Transport", `Takes ${figure(line.transport)} from factory ${factory + 1}`] });
+  }
+}
+
+function drawSequence(list, view, plan, factory, jobs) {
+  const moved = new Set(plan.moved), reordered = new Set(plan.reordered);
+  for (const job of jobs.values()) {
+    const chip = element(list, "li", "", moved.has(job.job) ? "moved" : reordered.has(job.job) ? "reordered" : "");
+    if (view.numbered) element(chip, "b", job.position);
+    element(chip, "bdi", data.jobs[job.job]);
+    chip.style.background = job.colour;
+    details.set(chip, { group: job.group, lines: () => jobDetails(job, factory) });
+  }
+}
+
+function drawList(section, jobs) {
+  const table = element(section, "table"), head = element(element(table, "thead"), "tr"), body = element(table, "tbody");
+  const columns = { Position: (job) => job.position, Job: (job) => data.jobs[job.job] };
+  if (data.timed) Object.assign(columns, { Start: (job) => figure(job.start), End: (job) => figure(job.end) });
+  if (data.timed && data.due) {
+    columns.Due = (job) => figure(data.due[job.job]);
+    columns["Late by"] = (job) => (job.late ? span(0, job.late) : "");
+  }
+  for (const name in columns) element(head, "th", name);
+  for (const job of jobs.values()) {
+    const row = element(body, "tr");
+    for (const name in columns) element(row, "td", columns[name](job));
+  }
+}
+
+function drawFactory(parent, view, plan, factory) {
+  const line = plan.lines[factory], section = element(parent, "section"), panel = element(section, "div", "", "panel");
+  element(element(panel, "h2", `Factory ${factory + 1} `), "small", line.caption);
+  if (!line.sequence.length) return;
+  const operations = operationsOf(line), jobs = jobsOf(line, operations);
+  const sequence = element(panel, "ol", "", "sequence"), gantt = element(panel, "div", "", "gantt");
+  const machines = element(gantt, "div", "", "machines");
+  machines.style.cssText = `width:${gutter}px;line-height:${view.row}px`;
+  for (const name of data.machines) element(machines, "div", name).title = name;
+  const svg = shape(element(gantt, "div", "", "scroll"), "svg", {
+    width: view.width, height: view.height + 22, role: "img", "aria-label": `Gantt chart of factory ${factory + 1}`,
+  });
+  drawAxis(svg, view);
+  drawBars(svg, view, line, factory, operations, jobs);
+  drawSequence(sequence, view, plan, factory, jobs);
+  drawList(section, jobs);
+}
+
+function viewOf(plan) {
+  const zoomed = (byId("factories").clientWidth - gutter - 1) * 2 ** byId("zoom").value;
+  const width = Math.floor(printing ? PAPER_WIDTH - gutter : zoomed);
+  const origin = data.timed ? 0 : 0.5, scale = (width - 6) / (plan.horizon - origin);
+  const row = Math.max(14, Math.min(printing ? 18 : 26, Math.floor((printing ? 300 : 340) / data.machines.length)));
+  // Where most names fit no bar, bars show the job's position, and the sequence above is the key.
+  const operations = plan.lines.flatMap((line) => line.operations);
+  const fitting = operations.filter(([job, , start, end]) => (end - start) * scale >= 0.8 * nameWidths[job] + 2);
+  const numbered = fitting.length < 0.75 * operations.length && !data.jobs.every((name) => /^\d{1,5}$/.test(name));
+  const x = (time) => 1 + (time - origin) * scale;
+  return { width, height: row * data.machines.length, row, scale, horizon: plan.horizon, numbered, x };
+}
+
+function drawSummary(plan) {
+  byId("quality").replaceChildren();
+  for (const [name, value] of plan.quality) {
+    const item = element(byId("quality"), "div"), [, lead, rest] = value.match(/^((?:under )?[^ ,;]+)[,;]? ?(.*)$/);
+    element(item, "dt", name);
+    const text = element(item, "dd");
+    element(text, "b", lead);
+    if (rest) element(text, "small", ` ${rest}`);
+  }
+  const count = data.plans.length, which = `Alternative ${chosen + 1} of ${count}.`;
+  byId("changes").textContent = count < 2 ? "" : chosen ? `${which} Against the first, ${plan.changes}.` : which;
+  byId("legend").replaceChildren();
+  if (plan.moved.length) element(byId("legend"), "li", "⇄ Changes factory");
+  if (plan.reordered.length) element(byId("legend"), "li", "• Changes order");
+  for (const kind in MARKS) {
+    if (!byId("factories").querySelector(`.${kind}`)) continue;
+    const item = element(byId("legend"), "li", "", `for-${kind}`);
+    shape(shape(item, "svg", { width: 24, height: 13 }), "rect", { class: kind, x: 1, y: 1, width: 22, height: 11 });
+    item.append(MARKS[kind]);
+  }
+  byId("critical-switch").hidden = !plan.lines.some((line) => line.critical.length);
+}
+
+function draw() {
+  const plan = data.plans[chosen], view = viewOf(plan), sections = document.createDocumentFragment();
+  const scrolled = () => [...document.querySelectorAll(".scroll")];
+  const middles = scrolled().map((pane) => (pane.scrollLeft + pane.clientWidth / 2) / pane.scrollWidth);
+  plan.lines.forEach((_, factory) => drawFactory(sections, view, plan, factory));
+  byId("factories").replaceChildren(sections);
+  scrolled().forEach((pane, at) => { pane.scrollLeft = (middles[at] ?? 0) * pane.scrollWidth - pane.clientWidth / 2; });
+  drawSummary(plan);
+}
+
+function point(event) {
+  const about = details.get(event.target) ?? details.get(event.target.parentNode), tooltip = byId("tooltip");
+  if (lit !== about?.group) lit?.classList.remove("lit");
+  lit = about?.group;
+  lit?.classList.add("lit");
+  tooltip.hidden = !about;
+  if (!about) return;
+  tooltip.replaceChildren();
+  for (const line of about.lines()) element(tooltip, "div", line);
+  tooltip.style.left = "0";
+  const beside = (at, size, room) => `${Math.max(0, at + 14 + size < room ? at + 14 : at - 14 - size)}px`;
+  tooltip.style.top = beside(event.clientY, tooltip.offsetHeight, innerHeight);
+  tooltip.style.left = beside(event.clientX, tooltip.offsetWidth, innerWidth - 16);
+}
+
+const toggle = (name) => (event) => document.body.classList.toggle(name, event.target.checked);
+document.addEventListener("pointermove", point);
+document.addEventListener("pointerdown", point);
+byId("alternatives")?.addEventListener("change", (event) => { chosen = Number(event.target.value); draw(); });
+byId("zoom").addEventListener("input", draw);
+byId("critical").addEventListener("change", toggle("show-critical"));
+byId("lists").addEventListener("change", toggle("show-lists"));
+byId("print").addEventListener("click", () => print());
+addEventListener("beforeprint", () => { printing = true; draw(); });
+addEventListener("afterprint", () => { printing = false; draw(); });
+// The width also changes when a scroll bar appears, of which the window's own resize event says nothing.
+let drawnWidth = byId("factories").clientWidth;
+new ResizeObserver(() => {
+  if (printing || byId("factories").clientWidth === drawnWidth) return;
+  drawnWidth = byId("factories").clientWidth;
+  requestAnimationFrame(draw);
+}).observe(byId("factories"));
+draw();

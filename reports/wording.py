@@ -1,0 +1,120 @@
+"""The words and figures that the terminal, the page, the charts and the workbook have in common."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from ..formats.names import variant_name
+
+if TYPE_CHECKING:
+    from ..framework import Problem, Result, Schedule
+
+_OBJECTIVES = {"flowtime": "Total flowtime", "tardiness": "Weighted tardiness"}
+_ENDINGS = {
+    "time": "stopped at the time limit",
+    "iterations": "stopped at the iteration limit",
+    "target": "reached the target",
+    "optimal": "stopped at the lower bound",
+}
+_NAMES_SHOWN = 6
+
+
+def figure(value: float) -> str:
+    """A time or a cost, without an exponent or the noise of binary fractions."""
+    if float(value).is_integer():
+        return str(int(value))
+    return f"{value:.6f}".rstrip("0").rstrip(".") if abs(value) >= 1e-3 else f"{value:.6g}"
+
+
+def percent(share: float) -> str:
+    return "under 0.01%" if 0 < share < 5e-5 else f"{share:.2%}"
+
+
+def counted(count: int, thing: str, things: str | None = None) -> str:
+    return f"{count} {thing if count == 1 else things or thing + 's'}"
+
+
+def objective_name(problem: Problem) -> str:
+    return _OBJECTIVES.get(problem.objective, problem.objective.capitalize())
+
+
+def size(problem: Problem) -> str:
+    """For example "20 jobs, 5 machines, 2 factories, blocking"."""
+    parts = [counted(problem.jobs, "job")]
+    if machines := getattr(problem, "machines", None):
+        parts.append(counted(machines, "machine"))
+    parts.append(counted(problem.factories, "factory", "factories"))
+    if (variant := variant_name(problem) or type(problem).__name__) != "dpfsp":
+        parts.append(variant)
+    return ", ".join(parts)
+
+
+def gap(value: float, bound: float) -> str:
+    """How far `value` lies above the lower bound."""
+    if value <= bound:
+        return "0%, so this is optimal"
+    if not math.isfinite(bound) or bound <= 0:
+        return "unknown, for want of a positive lower bound"
+    return f"{percent((value - bound) / bound)} above the lower bound"
+
+
+def deviation(problem: Problem, value: float) -> str | None:
+    """How `value` stands to the published table, if the problem is a benchmark that is in one."""
+    from ..problems.benchmarks import record
+
+    if (published := record(problem)) is None:
+        return None
+    # Later records may exist, so the table is named and no record is claimed.
+    known, table = published.value, f"the table in {published.citation.split(',')[0]}"
+    if published.citation.startswith("the "):
+        table = published.citation
+    if value == known and published.proven:
+        return f"{figure(known)}; this equals the proven optimum of {table}"
+    if value == known:
+        return f"{figure(known)}; this equals {table}"
+    side = "better than" if value < known else "above"
+    return f"{figure(known)}; this is {percent(abs(value - known) / known)} {side} {table}"
+
+
+def quality(result: Result, schedule: Schedule) -> list[tuple[str, str]]:
+    """Labelled lines on how good `schedule` is."""
+    value = schedule.objective
+    lines = [(objective_name(result.problem), figure(value))]
+    if value != result.objective:
+        lines.append(("Best found", figure(result.objective)))
+    if math.isfinite(result.lower_bound):
+        lines += [("Lower bound", figure(result.lower_bound)), ("Gap", gap(value, result.lower_bound))]
+    if known := deviation(result.problem, value):
+        lines.append(("Best known", known))
+    return lines
+
+
+def search(result: Result) -> str:
+    ending = _ENDINGS.get(result.stopped, result.stopped)
+    return f"{result.seconds:.2f} s, {counted(result.iterations, 'iteration')}, seed {result.seed}; {ending}"
+
+
+def factory_line(problem: Problem, schedule: Schedule, factory: int, jobs: int) -> str:
+    """For example "7 jobs, makespan 512"."""
+    if not jobs:
+        return "no jobs"
+    return f"{counted(jobs, 'job')}, {objective_name(problem).lower()} {figure(schedule.costs[factory])}"
+
+
+def changes(problem: Problem, moved: Sequence[int], reordered: Sequence[int]) -> str:
+    """For example "2 jobs change factory (A, B); 1 job changes order (C)"."""
+    parts = []
+    for jobs, what in ((moved, "factory"), (reordered, "order")):
+        if jobs:
+            shown = ", ".join(problem.job_names[job] for job in jobs[:_NAMES_SHOWN])
+            more = f" and {len(jobs) - _NAMES_SHOWN} more" if len(jobs) > _NAMES_SHOWN else ""
+            parts.append(f"{counted(len(jobs), 'job changes', 'jobs change')} {what} ({shown}{more})")
+    return "; ".join(parts) or "no job changes"
+
+
+def differences(problem: Problem, schedules: Sequence[Schedule]) -> list[str]:
+    """How each schedule differs from the first; for the first itself, nothing."""
+    found = (problem.difference(schedules[0], other) for other in schedules[1:])
+    return ["", *(changes(problem, difference.moved, difference.reordered) for difference in found)]

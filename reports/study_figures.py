@@ -1,0 +1,226 @@
+"""The figures of a study. Neither pyplot nor the user's style takes part."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import matplotlib.style
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from ..studies import effects, statistics
+from ..studies.comparison import SIZES, Comparison
+from .lettering import INK, MUTED, RULE, literal, one_font_warning, shortened
+from .study_tables import leading
+
+if TYPE_CHECKING:
+    from ..studies import Results
+
+# Okabe and Ito's colours, which readers with colour blindness can tell apart; the markers do it in print.
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222", "#8c8c8c")
+_MARKERS = "osD^vPX*"
+_WIDTH, _MOST_ROWS = 9.0, 60
+_STYLE = {
+    **{"svg.fonttype": "none", "svg.hashsalt": "harmoflow", "pdf.fonttype": 42, "text.parse_math": False},
+    **{"font.size": 9, "text.color": INK, "axes.labelcolor": INK, "axes.edgecolor": MUTED, "grid.color": RULE},
+    **{"axes.spines.top": False, "axes.spines.right": False, "axes.axisbelow": True, "legend.frameon": False},
+    **{"axes.formatter.useoffset": False, "lines.markersize": 5, "lines.linewidth": 1.4, "errorbar.capsize": 2},
+}
+
+
+class Picture(NamedTuple):
+    caption: str
+    files: dict[str, bytes]  # by format
+
+
+def study_figures(results: Results, operators: pd.DataFrame, formats: set[str]) -> dict[str, Picture]:
+    """Each figure that this study has data for, by name."""
+    pictures: dict[str, Picture] = {}
+    if results._comparison.table.empty:
+        return pictures
+    style = _STYLE | {"font.family": literal(9)["family"]}
+    with matplotlib.style.context(["default", style]), one_font_warning():
+        for name, caption, figure in _figures(results, operators):
+            pictures[name] = Picture(caption, {kind: _saved(figure, kind) for kind in formats})
+    return pictures
+
+
+def _saved(figure: Figure, kind: str) -> bytes:
+    file = io.BytesIO()
+    figure.savefig(file, format=kind, metadata={"Date" if kind == "svg" else "CreationDate": None})
+    return file.getvalue()
+
+
+def _figures(results: Results, operators: pd.DataFrame) -> Iterator[tuple[str, str, Figure]]:
+    comparison = results._comparison
+    measure, labels = f"{comparison.measure} (%)", leading(results, len(_COLOURS))
+    some = "" if len(labels) == len(comparison.labels) else f" Only the {len(labels)} best algorithms are drawn."
+    summary = comparison.summary.rename(columns={"arpd": "mean"})
+    yield "summary", "Mean deviation with 95% intervals. Lower is better.", _forest(summary.index, summary, measure)
+    if len(rows := results.contributions()):
+        names = rows["change"] + " in " + rows["context"]
+        figure = _forest(names, rows.rename(columns={"difference": "mean"}), f"Change of {comparison.measure} (points)")
+        yield "contributions", "The effect of each change, with 95% intervals. A filled mark is significant.", figure
+    for number, design in enumerate(effects.designs(comparison), 1):
+        if design.complete and (design.is_grid or len(design.choices) > 1):
+            caption = "The mean at each level of each factor, with 95% intervals."
+            caption += " The last panel shows how the first two interact." * (len(design.choices) > 1)
+            yield f"factors-{number}", caption, _factors(comparison, design, measure)
+    if factors := [factor for factor in SIZES if comparison.sizes[factor].nunique() > 1]:
+        caption = "Mean deviation by size, with 95% intervals." + some
+        yield "deviation-by-size", caption, _means(comparison, factors, labels, "rpd", measure)
+        criteria = comparison.runs["criterion"].unique()
+        axis = f"Mean {criteria[0] if len(criteria) == 1 else 'objective'}"
+        yield "objective-by-size", f"{axis} by size.{some}", _means(comparison, factors, labels, "objective", axis)
+    caption = "Mean deviation of the best schedule so far. A curve starts when all its runs have a schedule." + some
+    yield "convergence", caption, _convergence(comparison, labels, measure)
+    if len(shown := operators[operators["algorithm"].isin(labels)]):
+        yield "operators", "Each part's share of a run's time, and its gain." + some, _operators(shown, labels)
+
+
+def _panels(count: int, height: float, **options: Any) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(_WIDTH, height), layout="constrained")
+    return figure, list(figure.subplots(1, count, squeeze=False, **options)[0])
+
+
+def _look(index: int) -> dict[str, Any]:
+    return {"color": _COLOURS[index % len(_COLOURS)], "marker": _MARKERS[index % len(_MARKERS)]}
+
+
+def _legend(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) -> None:
+    longest = max(map(len, labels))
+    columns = 4 if longest <= 24 else 3 if longest <= 36 else 2
+    texts = [" " + shortened(label, 9, 270) for label in labels]  # a label that starts with "_" would be hidden
+    figure.legend(handles, texts, loc="outside lower center", ncols=columns)
+    figure.set_figheight(figure.get_figheight() + 0.2 * -(-len(labels) // columns))
+
+
+def _rows(ax: Axes, names: Sequence[str], room: float) -> None:
+    ax.set_yticks(range(len(names)), [shortened(name, 9, room) for name in names])
+    ax.set_ylim(len(names) - 0.4, -0.6)
+    ax.tick_params(axis="y", length=0)
+
+
+def _forest(names: Any, rows: pd.DataFrame, axis: str) -> Figure:
+    rows = rows.iloc[:_MOST_ROWS]
+    figure, (ax,) = _panels(1, 0.75 + 0.26 * len(rows))
+    places = np.arange(len(rows))
+    filled = [_COLOURS[0] if sure else "white" for sure in rows.get("significant", [True] * len(rows))]
+    ax.axvline(0, color=MUTED, linewidth=0.8)
+    ax.hlines(places, rows["low"], rows["high"], color=_COLOURS[0])
+    ax.scatter(rows["mean"], places, facecolors=filled, edgecolors=_COLOURS[0], zorder=3)
+    _rows(ax, list(names)[:_MOST_ROWS], 340)
+    ax.set_xlabel(axis + (f", first {_MOST_ROWS} of {len(names)}" if len(names) > _MOST_ROWS else ""))
+    ax.grid(axis="x")
+    ax.spines["left"].set_visible(False)
+    return figure
+
+
+def _means(comparison: Comparison, factors: list[str], labels: list[str], column: str, axis: str) -> Figure:
+    figure, axes = _panels(len(factors), 3.2, sharey=True)
+    for ax, factor in zip(axes, factors, strict=True):
+        means = comparison.by([factor], column).dropna(subset=factor)
+        levels = means[factor].unique()
+        handles = []
+        for index, label in enumerate(labels):
+            own = means[means["algorithm"] == label]
+            places = np.arange(len(levels)) + 0.04 * (index - (len(labels) - 1) / 2)
+            # The objective varies so much with the other sizes that its intervals would hide the lines.
+            error = own["high"] - own["mean"] if column == "rpd" else None
+            handles.append(ax.errorbar(places, own["mean"], error, elinewidth=0.8, **_look(index)).lines[0])
+        step = -(-len(levels) // 8)
+        ax.set_xticks(range(0, len(levels), step), [f"{level:g}" for level in levels[::step]])
+        ax.set_xlabel(factor.capitalize())
+        ax.grid(axis="y")
+    axes[0].set_ylabel(axis)
+    _legend(figure, handles, labels)
+    return figure
+
+
+def _factors(comparison: Comparison, design: effects.Design, axis: str) -> Figure:
+    paths = list(design.choices)[:4]
+    figure, axes = _panels(len(paths) + (len(paths) > 1), 3.2, sharey=True)
+
+    def at(fixed: dict[str, str]) -> pd.Series:
+        chosen = [label for label, levels in design.levels.items() if fixed.items() <= levels.items()]
+        return comparison.table[chosen].mean(axis=1)
+
+    for ax, path in zip(axes, [*paths, paths[0]], strict=False):
+        levels = [shortened(level, 9, 90) for level in design.choices[path]]
+        tilt = {"rotation": 30, "ha": "right"} if sum(map(len, levels)) * len(axes) > 85 else {}
+        ax.set_xticks(range(len(levels)), levels, **tilt)
+        ax.set_xlim(-0.4, len(levels) - 0.6)
+        ax.set_xlabel(shortened(path, 9, 140))
+        ax.grid(axis="y")
+    for ax, path in zip(axes, paths, strict=False):
+        mean, _, high = np.array([statistics.interval(at({path: level})) for level in design.choices[path]]).T
+        ax.errorbar(range(len(mean)), mean, high - mean, elinewidth=0.8, color=INK, marker="o")
+    if len(paths) > 1:
+        first, second = paths[:2]
+        handles = [
+            axes[-1].plot([at({first: x, second: level}).mean() for x in design.choices[first]], **_look(index))[0]
+            for index, level in enumerate(design.choices[second])
+        ]
+        _legend(figure, handles, [f"{second}: {level}" for level in design.choices[second]])
+    axes[0].set_ylabel(axis)
+    return figure
+
+
+def convergence(comparison: Comparison, label: str) -> pd.Series:
+    """The mean deviation of `label` by time, as a share of the longest budget that any run had on the instance."""
+    runs = comparison.runs
+    budget = runs["time_limit"].where(runs["stopped"] != "iterations").fillna(runs["seconds"]).clip(lower=1e-9)
+    own = runs.assign(budget=budget, longest=budget.groupby(runs["instance"]).transform("max"))
+    own = own[own["algorithm"] == label]
+    end = float((own["budget"] / own["longest"]).max())
+    shares = np.geomspace(min(1e-3, end / 10), end, 120)
+    curves = np.empty((len(own), len(shares)))
+    for curve, run in zip(curves, own.itertuples(), strict=True):
+        seconds, _, values = np.array([*run.trace, [run.seconds, 0, run.objective]], dtype=float).T
+        reached = np.minimum(seconds, run.budget) / run.longest  # a run may end a moment past its limit
+        steps = np.searchsorted(reached, shares * (1 + 1e-9), side="right")
+        curve[:] = (np.r_[np.nan, values][steps] - run.best) / run.unit
+    started = ~np.isnan(curves).any(axis=0)
+    return pd.DataFrame(curves[:, started], columns=shares[started]).groupby(own["instance"].to_numpy()).mean().mean()
+
+
+def _convergence(comparison: Comparison, labels: list[str], axis: str) -> Figure:
+    figure, (ax,) = _panels(1, 3.4)
+    handles = []
+    for index, label in enumerate(labels):
+        curve = convergence(comparison, label)
+        handles += ax.plot(100 * curve.index, curve.to_numpy(), markevery=[-1], clip_on=False, **_look(index))
+    ax.set_xscale("log")
+    ax.set_xlim(min(ax.get_xlim()[0], 10), 110)
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}%"))
+    ax.xaxis.set_minor_formatter(NullFormatter())
+    ax.set(xlabel="Time, as a share of the longest on each instance", ylabel=axis)
+    ax.grid()
+    _legend(figure, handles, labels)
+    return figure
+
+
+def _operators(means: pd.DataFrame, labels: list[str]) -> Figure:
+    """A heading row for each algorithm, and a bar for each of its parts."""
+    rows: list[tuple[str, float, float, int]] = []
+    for index, label in enumerate(labels):
+        own = means[means["algorithm"] == label]
+        if len(own) and (not rows or len(rows) + len(own) < _MOST_ROWS):
+            rows += [(label, 0, 0, -1), *((row.part, row.time, row.gain, index) for row in own.itertuples())]
+    names, time, gain, owners = zip(*rows, strict=True)
+    figure, axes = _panels(2, 0.75 + 0.19 * len(rows))
+    for ax, values, axis in zip(axes, (time, gain), ("Time (% of a run)", "Gain (% of the best value)"), strict=True):
+        ax.barh(range(len(rows)), values, color=[_COLOURS[owner] for owner in owners], height=0.7)
+        _rows(ax, names, 230)
+        ax.set_xlabel(axis)
+        ax.set_xlim(left=min(0, *values))
+        ax.grid(axis="x")
+    axes[1].set_yticks([])
+    for text, owner in zip(axes[0].get_yticklabels(), owners, strict=True):
+        text.set(fontweight="bold" if owner < 0 else "normal", color=INK if owner < 0 else MUTED)
+    return figure

@@ -1,0 +1,169 @@
+"""Studies from TOML plans. A plan is data: it names algorithms and operators, and runs no code of its own."""
+
+import os
+import tomllib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from ..formats.options import Options
+from ..framework.errors import InputError, unknown
+from ..framework.expression import parse_value
+from .designs import Configuration, ablation, derived, grid, removable, require_parts
+from .instances import merged, named_instances
+from .study import Study
+
+FORMAT = 1
+_READY = Path(__file__).with_name("plans")
+_LIMITS = ("time", "iterations", "alternatives", "tolerance")
+_OPTIONS = ("title", "runs", "seed", "scale", "per_size", *_LIMITS)
+_READING = tuple(field.name for field in fields(Options))
+_ENTRY = ("algorithm", "label", "change", "without", "ablate", "swap", "factorial", "grid", *_LIMITS)
+
+
+def read_plan(plan: str | os.PathLike[str], **overrides: Any) -> Study:
+    """The study in a TOML file, or in the ready plan of that name. `overrides` replace the plan's top-level keys."""
+    path = _located(plan)
+    with _inside(str(plan)):
+        table = _loaded(path)
+        if (version := table.pop("format", FORMAT)) != FORMAT:
+            raise InputError(f"it has format {version!r}, and this harmoflow reads format {FORMAT}; upgrade harmoflow")
+        overrides = {key: value for key, value in overrides.items() if value is not None}
+        if "time" in overrides or "iterations" in overrides:  # another budget replaces the plan's whole
+            table = {key: value for key, value in table.items() if key not in ("time", "iterations", "scale")}
+        table |= overrides
+        _only(table, ("algorithms", "instances", *_OPTIONS, *_READING))
+        algorithms: list[tuple[str, Configuration]] = []
+        for position, entry in enumerate(_entries(table, "algorithms"), 1):
+            with _inside(f"algorithm {position}"):
+                algorithms += _algorithms(entry).items()
+        instances: list[tuple[str, Any]] = []
+        folder = Path() if "instances" in overrides else path.parent
+        for entry in _entries(table, "instances"):
+            instances += _instances(entry, _picked(table, _READING), folder)
+        return Study(algorithms, merged(instances), **_picked(table, _OPTIONS))
+
+
+def _located(plan: str | os.PathLike[str]) -> Path:
+    ready = {path.stem: path for path in sorted(_READY.glob("*.toml"))}
+    if os.path.isfile(plan):
+        return Path(plan)
+    if (name := str(plan).removesuffix(".toml")) in ready:
+        return ready[name]
+    raise InputError(f"there is no plan {str(plan)!r}; give a TOML file, or a ready plan: {', '.join(ready)}")
+
+
+def _loaded(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"cannot read it: {error.strerror}") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"it is not TOML in UTF-8: {error}") from None
+
+
+def _algorithms(entry: Any) -> dict[str, Configuration]:
+    if not isinstance(entry, Mapping):
+        entry = {"algorithm": entry}
+    _only(entry, _ENTRY)
+    if "algorithm" not in entry:
+        raise InputError('it names no algorithm; add a line such as algorithm = "iohs"')
+    base = Configuration(entry["algorithm"], **_picked(entry, _LIMITS))
+    label = _typed(entry, "label", str, None)
+    without = _texts(entry, "without")
+    require_parts(base, without)
+    changes = _values(entry, "change") | dict.fromkeys(without)
+    if changes and label is None:
+        raise InputError('a changed algorithm needs a label of its own, such as label = "IOHS without PE"')
+    ablated = "ablate" in entry or "swap" in entry
+    if ablated and "grid" in entry:
+        raise InputError("it has both a grid and an ablation; make two entries, or use swap with factorial = true")
+    if "factorial" in entry and not ablated:
+        raise InputError("factorial needs ablate or swap")
+    if not ablated and "grid" not in entry:
+        # With no changes it can still be the baseline of other entries that change it.
+        return {label or str(entry["algorithm"]): derived(base, changes) if hasattr(base.algorithm, "parts") else base}
+    if changes:
+        base = Configuration(derived(base, changes).algorithm, **_picked(entry, _LIMITS))
+    if not ablated:
+        return grid(base, _values(entry, "grid"), label=label)
+    parts = _parts(entry, base)
+    return ablation(base, parts, factorial=_typed(entry, "factorial", bool, False), label=label)
+
+
+def _parts(entry: Mapping[str, Any], base: Configuration) -> dict[str, list[Any]]:
+    paths = removable(base) if entry.get("ablate") is True else _texts(entry, "ablate")
+    require_parts(base, paths)
+    parts: dict[str, list[Any]] = {path: [None] for path in paths}
+    for path, options in _values(entry, "swap").items():
+        parts.setdefault(path, []).extend(options if isinstance(options, list) else [options])
+    return parts
+
+
+def _values(entry: Mapping[str, Any], key: str) -> dict[str, Any]:
+    """The table under `key` by path, with operators built. TOML nests an unquoted `vary.memory_rate`."""
+
+    def flat(table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+        for name, value in table.items():
+            if isinstance(value, Mapping):
+                yield from flat(value, f"{prefix}{name}.")
+            else:
+                yield prefix + name, [built(item) for item in value] if isinstance(value, list) else built(value)
+
+    def built(value: Any) -> Any:
+        return parse_value(value) if isinstance(value, str) else value
+
+    return dict(flat(_typed(entry, key, dict, {}), ""))
+
+
+def _instances(entry: Any, reading: Mapping[str, Any], folder: Path) -> list[tuple[str, Any]]:
+    if not isinstance(entry, Mapping):
+        return list(named_instances([entry], reading, folder).items())
+    with _inside("instances"):
+        _only(entry, ("sources", "suffix", *_READING))
+        if not (sources := _texts(entry, "sources")):
+            raise InputError('a group needs sources, such as sources = ["Ta03?"]')
+        suffix = _typed(entry, "suffix", str, "")
+        found = named_instances(sources, {**reading, **_picked(entry, _READING)}, folder)
+    return [(name + suffix, problem) for name, problem in found.items()]
+
+
+def _entries(table: Mapping[str, Any], key: str) -> list[Any]:
+    if not table.get(key):
+        raise InputError(f"it has no {key}; add {key} = [...] above the first [[table]]")
+    return table[key] if isinstance(table[key], list) else [table[key]]
+
+
+def _texts(entry: Mapping[str, Any], key: str) -> list[str]:
+    value = entry.get(key, [])
+    texts = value if isinstance(value, list) else [value]
+    if not all(isinstance(text, str) for text in texts):
+        raise InputError(f"{key} must be a list of names in quotes, not {value!r}")
+    return texts
+
+
+def _typed(entry: Mapping[str, Any], key: str, kind: type, default: Any) -> Any:
+    if key in entry and not isinstance(entry[key], kind):
+        wanted = {str: "text in quotes", bool: "true or false", dict: "a table"}[kind]
+        raise InputError(f"{key} must be {wanted}, not {entry[key]!r}")
+    return entry.get(key, default)
+
+
+def _picked(table: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
+    return {key: table[key] for key in keys if key in table}
+
+
+def _only(table: Mapping[str, Any], keys: tuple[str, ...]) -> None:
+    for key in table:
+        if key not in keys:
+            raise unknown("key", key, keys)
+
+
+@contextmanager
+def _inside(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

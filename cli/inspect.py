@@ -38,6 +38,7 @@ def inspect(
 def _facts(instance: "Instance") -> dict[str, Any]:
     return {
         "format": instance.format,
+        "layout": instance.layout,
         "label": instance.label,
         "jobs": instance.jobs,
         "machines": instance.machines,
@@ -62,7 +63,7 @@ def _show(instance: "Instance", facts: dict[str, Any]) -> None:
     from rich.table import Table
     from rich.text import Text
 
-    from ..formats.options import printable
+    from ..formats.text import printable
 
     for name in ("format", "jobs", "machines", "factories", "total_time"):
         unit = f" {instance.unit}" if name == "total_time" and instance.unit else ""

@@ -4,11 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .instance_writers import write_instance
     from .reading import read
 
-__all__ = ["read"]
+__all__ = ["read", "write_instance"]
 
-_HOMES = {"read": ".reading"}
+_HOMES = {"read": ".reading", "write_instance": ".instance_writers"}
 
 
 def __getattr__(name: str) -> Any:

@@ -35,7 +35,7 @@ def decode(raw: bytes, where: str, encoding: str | None, notes: list[str]) -> st
     text = text.replace("\ufeff", "").removesuffix("\x1a")
     if "\0" in text:
         raise InputError(f"{where} is neither text nor an xlsx workbook; save it as CSV or xlsx")
-    return re.sub(r"\r+\n|\r", "\n", text.replace("\r\r\r", "\n\n\r")) if "\r" in text else text
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _code_page(raw: bytes) -> str:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..framework.errors import InputError
-from .options import printable
+from .text import printable
 
 if TYPE_CHECKING:
     from ..framework import Problem
@@ -37,6 +37,7 @@ class Instance:
     problem: str | None = None
     objective: str | None = None
     source: str = ""
+    layout: str | None = None
     unit: str | None = None
     set_aside: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -57,7 +58,8 @@ class Instance:
         factories = counted(self.factories or 1, "factory", "factories")
         if self.factories is None:
             factories += " (no count given: pass --factories N for parallel lines)"
-        parts = [f"Read {self.source} as {self.format}: {counted(self.jobs, 'job')}, {machines}, {factories}"]
+        kind = f"{self.format}, {self.layout}" if self.layout else self.format
+        parts = [f"Read {self.source} as {kind}: {counted(self.jobs, 'job')}, {machines}, {factories}"]
         if self.data:
             parts.append("with " + ", ".join(TITLES[name] for name in self.data))
         if self.unit:

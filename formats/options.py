@@ -6,6 +6,7 @@ from typing import Any
 
 from ..framework.errors import InputError, unknown, whole
 from .limits import check_size
+from .text import printable
 
 Column = str | int  # a heading, or a position from 1
 
@@ -95,7 +96,3 @@ def quoted(value: object) -> str:
     """A user's text for a message: in quotes, on one line, and short."""
     text = str(value)
     return f'"{printable(text if len(text) <= 60 else text[:57] + "...")}"'
-
-
-def printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)

@@ -3,15 +3,22 @@
 import logging
 import os
 import re
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..framework.errors import InputError
+from ..framework.errors import InputError, unknown
 from . import limits
+from .columns import listed
 from .decoding import decode
+from .delimited import text_grid
 from .instance import DATA, TITLES, Instance
-from .options import COLUMN_OPTIONS, Options, choose, printable, quoted
+from .instance_json import from_json
+from .options import COLUMN_OPTIONS, Options, choose
 from .research import read_research
+from .table import read_table
+from .text import printable
+from .workbook import frame_grid, workbook_grid
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -79,6 +86,9 @@ def read_instance(source: Any, options: Options) -> Instance:
         instance = _benchmark(str(source), options)
     else:
         instance = _file(Path(os.path.expanduser(source)), options)
+    for key in [key for key in instance.data if key in listed(options.ignore)]:
+        del instance.data[key]
+        instance.set_aside.append(TITLES[key])
     if options.factories not in (None, instance.factories):
         if instance.times.ndim == 3 or instance.data.keys() & {"transport", "allowed"}:
             options.refuse(["factories"], instance.source, f"it has data for each of {instance.factories} factories")
@@ -108,20 +118,45 @@ def _benchmark(name: str, options: Options) -> Instance:
 
 
 def _frame(frame: Any, options: Options) -> Instance:
-    #FRAME
-    raise InputError(f"cannot read a {type(frame).__name__}; give a path, a benchmark name or a DataFrame")
+    pandas = sys.modules.get("pandas")
+    if pandas is None or not isinstance(frame, pandas.DataFrame):
+        mend = "give a path, a benchmark name or a DataFrame, or pass times[job][machine] to DPFSP"
+        raise InputError(f"cannot read a {type(frame).__name__}; {mend}")
+    options.refuse(["pick", "sheet"], "the DataFrame", "it is one table")
+    return read_table(frame_grid(frame, options), options)
 
 
 def _file(path: Path, options: Options) -> Instance:
     source = printable(str(path))
     raw = _contents(path, source)
-    notes: list[str] = []
-    text = decode(raw, source, options.encoding, notes)
-    instance = read_research(text, source, options)
-    if instance is None:
-        raise InputError(f"{source} is in no known format")
-    instance.source = source
-    instance.label = f"{path.stem}:{instance.label}" if instance.label else path.stem
+    if raw.startswith(b"PK\x03\x04"):
+        options.refuse(["pick"], source, "a workbook has sheets, for --sheet")
+        instance = read_table(workbook_grid(raw, source, options), options)
+    elif raw.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{source} is an old xls workbook, or has a password; save it as xlsx or CSV without one")
+    else:
+        options.refuse(["sheet"], source, "it is not a workbook")
+        notes: list[str] = []
+        instance = _text(decode(raw, source, options.encoding, notes), source, options)
+        instance.source = source
+        instance.notes += notes
+    if instance.format != "JSON" or not instance.label:
+        instance.label = f"{path.stem}:{instance.label}" if instance.label else path.stem
+    return instance
+
+
+def _text(text: str, source: str, options: Options) -> Instance:
+    if re.match(r'\s*(\{|\[\s*[\[{"])', text):
+        options.refuse([*COLUMN_OPTIONS, "jobs_in", "pick"], source, "the JSON form fixes the layout")
+        instance = from_json(text, source)
+    elif (found := read_research(text, source, options)) is not None:
+        instance = found
+    else:
+        choose(["the only one"], options.pick, source, "instance", "--pick")
+        return read_table(text_grid(text, source, options), options)
+    for name in listed(options.ignore):
+        if name not in DATA:
+            raise unknown("data to ignore", name, DATA)
     return instance
 
 

@@ -1,0 +1,220 @@
+"""Finding the table among a sheet's cells: its titles, size line, header and footnotes."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from itertools import zip_longest
+
+from ..framework.errors import InputError
+from . import headings, limits
+from .cells import is_number, is_run
+from .grid import Column, Grid, Row, Table
+from .instance import counted
+from .options import Options, quoted
+
+_HEAD = 50  # the table starts within this many rows
+_FACTORIES = re.compile(r"(?:number of |no of )?(?:factories|parallel lines) (\d{1,18})")
+
+
+def find_table(grid: Grid, options: Options) -> Table:
+    """The table as it stands in the file, whichever way its jobs run."""
+    table = Table(grid.source, [], [], headed=False, points=grid.separator in (",", " "))
+    rows = [row for row in grid.rows if not _is_remark(row, grid, table)]
+    numeric = [row for row in rows[:200] if _numbers(row)]
+    if not numeric:
+        mend = "it needs a row for each job and a column for each machine"
+        raise InputError(f"{grid.source} holds no processing times; {mend}")
+    if options.header is not False or _usual(len(row.filled) for row in numeric) != 2:
+        rows = _size_line(rows, table)
+    start, table.headed = _start(rows, options)
+    if table.headed:
+        start = _join_header(rows, start)
+    if start:
+        table.set_aside.append(f"{counted(start, 'row')} above the table")
+    rows = rows[start:]
+    while len(rows) > 1 + table.headed and (count := _footnotes(rows)):
+        table.set_aside.append(f"the note {quoted(' '.join(rows[-count].filled))} below the table")
+        del rows[-count:]
+    if options.header is None and not table.headed and len(rows) > 1:
+        table.headed = _is_numbered_header(rows, table)
+    header = list(rows.pop(0).cells) if table.headed else []
+    if table.headed:
+        rows = [row for row in rows if row.cells != header]  # repeated on each printed page
+    if not rows:
+        raise InputError(f"{grid.source} has headings but no jobs; pass --no-header if its one row is a job")
+    if grid.separator:
+        _check_lengths(header, rows, grid)
+    if len(rows) * max(len(row.cells) for row in rows) > 2 * limits.TIMES:
+        raise InputError(f"{grid.source}: the table is past the limit of {limits.TIMES:,} times; split it")
+    table.lines = [row.number for row in rows]
+    for position, (heading, *cells) in enumerate(zip_longest(header, *(row.cells for row in rows), fillvalue=""), 1):
+        if heading or any(cells):
+            table.columns.append(Column(position, heading, cells))
+    return table
+
+
+def _numbers(row: Row) -> int:
+    return sum(map(is_number, row.cells))
+
+
+def _usual(counts: Iterable[int]) -> int:
+    """The most common value, and the largest of them in a tie."""
+    return max(((times, count) for count, times in Counter(counts).items()), default=(0, 0))[1]
+
+
+def _is_remark(row: Row, grid: Grid, table: Table) -> bool:
+    """Whether the row is a comment, or states the number of factories."""
+    first = next(filter(None, row.cells))
+    if not first.startswith(("#", "//", "F", "f", "N", "n", "P", "p")):
+        return False
+    if len(row.filled) <= 5 and (match := _FACTORIES.fullmatch(" ".join(headings.words(" ".join(row.filled))))):
+        table.factories = int(match[1])
+        limits.check_size(f"{grid.source}, row {row.number}", factories=table.factories)
+        return True
+    if grid.separator == " " and first in ("#", "//"):
+        return not any(headings.role(cell) == "numbered" for cell in row.cells)  # else it is a header
+    return first.startswith(("# ", "//")) and not _numbers(row)
+
+
+def _size_line(rows: list[Row], table: Table) -> list[Row]:
+    """The rows after "jobs machines" and an optional factory count, if the numbers start with these."""
+    index = next((i for i, row in enumerate(rows[:_HEAD]) if is_number(row.filled[0])), None)
+    if index is None:
+        return rows
+    above, first, rest = rows[:index], rows[index].filled, rows[index + 1 :]
+    if len(first) == 1 and len(rest) > 1 and len(rest[0].filled) == 1 and len(rest[-1].filled) > 1:
+        first, rest = first + rest[0].filled, rest[1:]
+    if len(first) != 2 or not rest or not all(cell.isdecimal() and len(cell) < 100 for cell in first):
+        return rows
+    width = _usual(len(row.filled) for row in rest[:200])
+    legend = bool(above) and {"jobs", "machines", "n", "m"} & set(headings.words(" ".join(above[-1].cells)))
+    if any(len(row.filled) == width and (_numbers(row) >= width - 1 or not legend) for row in above[-1:]):
+        return rows  # a header or a job comes first
+    jobs, machines = map(int, first)
+    where = f"{table.source}, row {rows[index].number}"
+    if len(rest[0].filled) == 1 < width and rest[0].filled[0].isdecimal() and len(rest[0].filled[0]) < 100:
+        table.factories, rest = int(rest[0].filled[0]), rest[1:]
+        limits.check_size(where, factories=table.factories)
+    if width == 2 and sorted((jobs, machines)) != sorted((len(rest), 2)):
+        if machines == 2 and jobs > 2 and not table.factories:
+            cause = f"if this is a size line it promises {jobs} jobs, but {len(rest)} follow"
+            raise InputError(f"{where}: {cause}; correct it, or pass --no-header if it is a job")
+        return rows
+    limits.check_size(where, max(jobs, machines), min(jobs, machines))
+    table.size = jobs, machines
+    if above:
+        table.set_aside.append(f"{counted(len(above), 'row')} above the size line")
+    return rest
+
+
+def _start(rows: list[Row], options: Options) -> tuple[int, bool]:
+    """The index of the table's first row, and whether that is known to be a header."""
+    width = _usual(len(row.filled) for row in rows[:200] if _numbers(row))
+    candidates = []
+    for index, row in enumerate(rows[:_HEAD]):
+        filled, numbers = len(row.filled), _numbers(row)
+        named = any(map(headings.is_corner, row.filled[:_HEAD])) and filled >= min(width, 2)
+        if numbers and not (headings.is_corner(row.filled[0]) and filled >= width - 1):
+            below = rows[index + 1] if index + 1 < len(rows) else row
+            if named and filled >= width and 2 * numbers < filled and not candidates and numbers < _numbers(below):
+                candidates.append(((True, True, False, True), -index))
+            elif filled >= width and (2 * numbers > filled or _numbers(below) or candidates):
+                break
+        elif named or (2 * filled > width and filled >= min(width, 2)):
+            candidates.append(((filled >= width - 1, named, not numbers, filled == width), -index))
+    if candidates and options.header is not False:
+        return -max(candidates)[1], True
+    for index, row in enumerate(rows[:_HEAD]):
+        filled, numbers = len(row.filled), _numbers(row)
+        if numbers and (filled == width or 2 * numbers >= filled):
+            return index, bool(options.header)
+    return 0, bool(options.header)
+
+
+def _join_header(rows: list[Row], start: int) -> int:
+    """Merge a header of two rows (groups above, or units below) into one, and return its index."""
+    for upper in (start, start - 1):
+        if upper < 0 or upper + 2 >= len(rows) or _numbers(rows[upper + 1]) or len(rows[upper].filled) < 2:
+            continue
+        pairs = list(zip_longest(rows[upper].cells, rows[upper + 1].cells, fillvalue=""))
+        units = all(cell.strip("()[].").casefold() in headings.UNITS for cell in rows[upper + 1].filled[1:])
+        units = units and len(rows[upper + 1].filled) > 1
+        corner = next(pair for pair in pairs if any(pair))
+        if units or (not corner[1] and headings.is_corner(corner[0])):
+            cells = []
+            for (above, below), (beside, _) in zip(pairs, [*pairs[1:], ("end", "")], strict=True):
+                if below.strip("()[].").casefold() in headings.UNITS and units:
+                    cells.append(f"{above} ({below.strip('()[].')})")
+                else:
+                    cells.append(above if units else f"{above if beside or not below else ''} {below}".strip())
+            rows[upper : upper + 2] = [Row(rows[upper].number, cells)]
+            return upper
+    return start
+
+
+def _footnotes(rows: list[Row]) -> int:
+    """How many of the last rows are a note. A lone name right under the jobs is not: that is a file cut off."""
+    width = _usual(len(row.filled) for row in rows[:200])
+    for count in range(1, min(len(rows), 20)):
+        row, gap = rows[-count], rows[-count].number > rows[-count - 1].number + 1
+        first, numbers = row.filled[0], _numbers(row)
+        if is_number(first) or (numbers and len(row.filled) >= width - 1 and 2 * numbers >= len(row.filled)):
+            return 0
+        spaced = all(b.number > a.number + 1 for a, b in zip(rows[:3], rows[1:4], strict=False))
+        worded = re.match(r"[*(]|[^\d]*:( |$)|(notes?|source|generated|exported|printed|page|end|eof)\b", first, re.I)
+        if (worded and 2 * numbers <= len(row.filled)) or (gap and not spaced and not numbers):
+            return count if len(row.filled) != width or not numbers else 0
+    return 0
+
+
+def _is_numbered_header(rows: list[Row], table: Table) -> bool:
+    """Whether a first row that holds numbers is a header all the same, such as ",1,2,3"."""
+    pairs = [pair for pair in zip_longest(rows[0].cells, rows[1].cells, fillvalue="") if any(pair)]
+    (corner, under), rest = pairs[0], [cell for cell, _ in pairs[1:]]
+    words = [cell for cell, below in pairs if cell and not is_number(cell) and is_number(below)]
+    if len(words) >= 2 and 2 * len(words) >= len(pairs):
+        return True
+    if not corner and under and not is_number(under):
+        return True
+    if is_number(corner):
+        counts = len(pairs) >= 3 and corner in ("0", "1") and is_run([corner, *rest]) and not table.size
+        if counts and len(pairs) >= 6:
+            table.notes.append("the first row numbers the columns (pass --no-header if it is a job)")
+        certain = len(pairs) >= 6
+    else:
+        counts = len(rest) >= 2 and is_run(rest) and headings.stem(corner) != headings.stem(under)
+        certain = not corner or is_number(under) or len(rest) >= 5
+    if counts and not certain:
+        cause = "this may number the columns, or hold the times of a job"
+        raise InputError(f"{table.source}, row {rows[0].number}: {cause}; pass --header or --no-header")
+    return counts
+
+
+def _check_lengths(header: list[str], rows: list[Row], grid: Grid) -> None:
+    """Refuse a row with cells missing or to spare, since its times would land on the wrong machines."""
+    sample = [row for row in rows[:200] if _numbers(row)] or rows
+    length = _usual(len(row.cells) for row in sample)
+    needed = _usual(max((i for i, cell in enumerate(row.cells, 1) if is_number(cell)), default=0) for row in sample)
+    if header and len(header) == length - 1 == needed - 1 and not headings.is_corner(header[0]):
+        if header[0] and not any(is_number(row.cells[0]) for row in sample):
+            header.insert(0, "")  # R leaves out the heading of the row names
+    if header and grid.separator == " " and len(header) != length:
+        cause = f"the header has {counted(len(header), 'word')} and the rows below it have {length} cells"
+        raise InputError(
+            f"{grid.source}: {cause}; put names with blanks in quotes, or pass --no-header if it is a title"
+        )
+    most = len(header) or length
+    for row in rows:
+        count = len(row.cells)
+        if count == most or (count < needed and headings.is_summary(row.filled[0])):
+            continue
+        if count < needed or (grid.separator == " " and count < most):
+            mend = "the file is cut off" if row is rows[-1] else "a time is missing"
+            cause = f"{counted(count, 'cell')}, but the others have {length}; {mend}"
+            raise InputError(
+                f"{grid.source}, row {row.number}: {cause}, so complete the row, with 0 for a skipped machine"
+            )
+        if count > most and (any(row.cells[most:]) or (count > length and any(map(is_number, row.cells[needed:])))):
+            cause = f"{count} cells, but the {'header has' if header else 'others have'} {most}"
+            mend = "remove the extra cell, or put quotes round a name or number that holds the separator"
+            raise InputError(f"{grid.source}, row {row.number}: {cause}; {mend}")

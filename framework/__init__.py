@@ -1,3 +1,73 @@
+"""The four interfaces, the two search skeletons, and what joins them. Nothing here knows about flowshops."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from .errors import InputError
 
-__all__ = ["InputError"]
+if TYPE_CHECKING:
+    from .algorithm import Algorithm
+    from .borrowed import DuplicateSchedules, PymooSearch, ScheduleSampling
+    from .kernels import Kernels
+    from .operator import Operator
+    from .population import PopulationSearch
+    from .problem import Problem
+    from .registry import register
+    from .representation import CountsAndSequence, DelimitedPermutation, RandomKeys, Representation
+    from .result import Result
+    from .run import Run
+    from .schedule import Operation, Schedule
+    from .solver import prepare, solve
+    from .trajectory import TrajectorySearch
+
+# Imported on first use, so that reading a file or printing help does not wait for numba.
+_HOMES = {
+    "algorithm": ("Algorithm",),
+    "borrowed": ("DuplicateSchedules", "PymooSearch", "ScheduleSampling"),
+    "kernels": ("Kernels",),
+    "operator": ("Operator",),
+    "population": ("PopulationSearch",),
+    "problem": ("Problem",),
+    "registry": ("register",),
+    "representation": ("CountsAndSequence", "DelimitedPermutation", "RandomKeys", "Representation"),
+    "result": ("Result",),
+    "run": ("Run",),
+    "schedule": ("Operation", "Schedule"),
+    "solver": ("prepare", "solve"),
+    "trajectory": ("TrajectorySearch",),
+}
+
+__all__ = [
+    "Algorithm",
+    "CountsAndSequence",
+    "DelimitedPermutation",
+    "DuplicateSchedules",
+    "InputError",
+    "Kernels",
+    "Operation",
+    "Operator",
+    "PopulationSearch",
+    "Problem",
+    "PymooSearch",
+    "RandomKeys",
+    "Representation",
+    "Result",
+    "Run",
+    "Schedule",
+    "ScheduleSampling",
+    "TrajectorySearch",
+    "prepare",
+    "register",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f".{module}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

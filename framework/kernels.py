@@ -1,0 +1,49 @@
+"""How a problem hands its compiled functions to the framework."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+Function = Callable[..., Any]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Kernels:
+    """The numba functions of a problem, plain or decorated with `njit`, and the data that they read.
+
+    `data` is a tuple or NamedTuple of numeric arrays and numbers. The other functions get `work` in its place, if
+    there is one: it may hold scratch arrays, since each run asks the problem for kernels of its own. `sequence`,
+    `jobs` and `positions` are int32 arrays; `state` and `costs` are float64 arrays. Any function may be left out,
+    and the framework derives it from the others.
+
+    step(data, factory, state, previous, job) -> cost
+        Advance a factory by one job, and return the cost of its sequence so far. `state` has `state_size` items
+        and starts as zeros. `previous` is the job before, or -1.
+    cost(work, factory, sequence) -> cost
+    insertions(work, factory, sequence, job, costs)
+        costs[p] with `job` inserted before position p, for p from 0 to len(sequence).
+    reinsertions(work, factory, sequence, job, first, pivot, costs, positions)
+        For each i below len(costs), which is at most 32: take out sequence[first + i] and insert `job` at its best
+        position. If `job` is -1, insert the job that was taken out, anywhere but where it was (infinity if it is
+        alone). Of equally good positions take the first from `pivot` on, cyclically.
+    placements(work, factory, sequence, jobs, costs)
+        costs[i] with jobs[i] inserted at its best position.
+    replacements(work, factory, sequence, first, jobs, costs)
+        costs[r, i] with jobs[i] standing in place of sequence[first + r].
+    swaps(work, factory, sequence, position, costs)
+        costs[p] with the jobs at `position` and p swapped.
+
+    The functions count in ticks, of which `scale` make one unit of the objective.
+    """
+
+    data: tuple[Any, ...] = ()
+    step: Function | None = None
+    state_size: int = 0
+    scale: float = 1
+    work: tuple[Any, ...] | None = None
+    cost: Function | None = None
+    insertions: Function | None = None
+    reinsertions: Function | None = None
+    placements: Function | None = None
+    replacements: Function | None = None
+    swaps: Function | None = None

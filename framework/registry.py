@@ -1,0 +1,97 @@
+"""Problems, operators and algorithms by name, from decorators and from installed packages."""
+
+import threading
+from collections.abc import Callable
+from importlib import metadata
+from typing import Any, TypeVar
+
+from .errors import InputError, unknown
+
+T = TypeVar("T", bound=type)
+
+GROUP = "harmoflow.plugins"
+_OWN = __name__.partition(".")[0]
+_classes: dict[str, dict[str, Any]] = {"problem": {}, "operator": {}, "algorithm": {}}
+_tried: set[tuple[str, str]] = set()
+_broken: dict[str, str] = {}
+_loaded_all = False
+_lock = threading.RLock()
+
+
+def register(name: str | None = None) -> Callable[[T], T]:
+    """Class decorator: make a Problem, Operator or Algorithm known by `name`, or by its class name."""
+    if name is not None and not (isinstance(name, str) and name.strip()):
+        raise InputError(f'register takes a name, as in @register("my-variant"), not {name!r}')
+
+    def add(cls: T) -> T:
+        kind, key = _kind(cls), name or cls.__name__
+        if not _is_own(cls.__module__):
+            _load(own_only=True)  # so that a clash with a built-in name is the newcomer's error
+        holder = _find(kind, key)
+        # The same definition run again, as in a notebook, takes its own place.
+        if holder is not None and _origin(holder) != _origin(cls):
+            raise InputError(f"the {kind} name {key!r} is taken by {_origin(holder)}; give {_origin(cls)} another")
+        _classes[kind][key] = cls
+        return cls
+
+    return add
+
+
+def lookup(kind: str, name: str) -> Any:
+    """The class that is registered under a name, in any letter case."""
+    if _find(kind, name) is None:
+        _load()
+    if (cls := _find(kind, name)) is None:
+        failures = "".join(f"; the plug-in {plugin!r} is broken ({error})" for plugin, error in _broken.items())
+        raise InputError(f"{unknown(kind, name, _classes[kind])}{failures}")
+    return cls
+
+
+def names(kind: str) -> dict[str, Any]:
+    """Each registered class of one kind ("problem", "operator" or "algorithm") by its name."""
+    _load()
+    return dict(sorted(_classes[kind].items()))
+
+
+def broken() -> dict[str, str]:
+    """The installed plug-ins that failed to load, each with its error."""
+    _load()
+    return dict(_broken)
+
+
+def _find(kind: str, name: str) -> Any:
+    return next((cls for key, cls in _classes[kind].items() if key.lower() == str(name).lower()), None)
+
+
+def _kind(cls: type) -> str:
+    kind = getattr(cls, "_registry_kind", None)
+    if kind is None or not isinstance(cls, type):
+        raise InputError(f"only a subclass of Problem, Operator or Algorithm can be registered, not {cls!r}")
+    return kind
+
+
+def _origin(cls: type) -> str:
+    return f"{cls.__module__}.{cls.__qualname__}"
+
+
+def _is_own(module: str) -> bool:
+    return module.partition(".")[0] == _OWN
+
+
+def _load(own_only: bool = False) -> None:
+    """Import each module that an installed package names in the entry point group; its decorators do the rest."""
+    global _loaded_all
+    with _lock:
+        if _loaded_all:
+            return
+        for point in sorted(metadata.entry_points(group=GROUP), key=lambda p: (not _is_own(p.module), p.name)):
+            if (point.name, point.value) in _tried or (own_only and not _is_own(point.module)):
+                continue
+            _tried.add((point.name, point.value))
+            try:
+                point.load()
+            except (Exception, SystemExit) as error:
+                if _is_own(point.module):
+                    raise
+                _broken[point.name] = f"{type(error).__name__}: {error}"
+        _loaded_all = not own_only

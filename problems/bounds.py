@@ -1,0 +1,68 @@
+"""Lower bounds for the plain flowshop. They hold for each variant that only adds constraints to it."""
+
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .flowshop import FLOWTIME, TARDINESS, Flowshop
+
+Array = NDArray[np.float64]
+
+
+def lower_bound(problem: Flowshop) -> float:
+    """Where factories differ, each operation and each transport counts with its shortest time."""
+    shop, lines = problem.shop, min(problem.factories, problem.jobs)
+    times = shop.times.min(axis=0)
+    ends = shop.release[:, None] + times.cumsum(axis=1)
+    heads, tails = ends - times, ends[:, -1:] - ends + shop.transport.min()
+    alone = shop.times.sum(axis=2) + (
+        shop.transport[:, None] if len(shop.times) > 1 or problem.allowed is not None else shop.transport.min()
+    )
+    earliest = shop.release + (alone if problem.allowed is None else np.where(problem.allowed.T, alone, np.inf)).min(
+        axis=0
+    )
+    if shop.objective == TARDINESS:
+        return float(shop.weights @ np.maximum(0, earliest - shop.due)) / problem.scale
+    if shop.objective == FLOWTIME:
+        bound = max(earliest.sum(), _shortest_first(times, heads, tails, lines)) - shop.release.sum()
+    else:
+        bound = max(earliest.max(), _machines(times, heads, tails, lines), _pairs(times, heads, tails, lines))
+    return float(np.ceil(bound) if problem._whole_scale else bound) / problem.scale
+
+
+def _machines(times: Array, heads: Array, tails: Array, lines: int) -> float:
+    """Each factory's copy of a machine waits for its first job, works, and is followed by its last job's tail.
+
+    Some best schedule uses all the factories, so these heads belong to `lines` different jobs, as do the tails. The
+    same holds for any subset of the jobs: those with the longest heads, and those with the longest tails, are tried.
+    """
+    best = 0.0
+    for near, far in ((heads, tails), (tails, heads)):
+        order = np.argsort(near, axis=0)
+        near, far, work = (np.take_along_axis(array, order, axis=0) for array in (near, far, times))
+        for skipped in range(min(len(times) - lines + 1, 8)):
+            ends = near[skipped : skipped + lines].sum(axis=0)
+            ends += np.partition(far[skipped:], lines - 1, axis=0)[:lines].sum(axis=0)
+            best = max(best, float((work[skipped:].sum(axis=0) + ends).max()) / lines)
+    return best
+
+
+def _pairs(times: Array, heads: Array, tails: Array, lines: int) -> float:
+    """Of any lines + 1 jobs, two share a factory. The longest jobs are tried."""
+    if not len(times) > lines or lines > 40:
+        return 0.0
+    longest = np.argsort(-times.sum(axis=1))[: lines + 1]
+    a, b = np.array(list(combinations(longest, 2))).T
+
+    def after(first: Any, second: Any) -> Array:
+        return (heads[first] + times[first] + times[second] + tails[second]).max(axis=1)
+
+    return float(np.minimum(after(a, b), after(b, a)).min())
+
+
+def _shortest_first(times: Array, heads: Array, tails: Array, lines: int) -> float:
+    """On the parallel copies of one machine, the sum of the ends is least with the shortest operations first."""
+    followers = np.arange(len(times))[::-1] // lines + 1
+    return float((followers @ np.sort(times, axis=0) + len(times) * heads.min(axis=0) + tails.sum(axis=0)).max())

@@ -1,0 +1,169 @@
+"""The data of a distributed flowshop, and what its variants share."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..framework.errors import InputError
+from ..framework.native.compiler import inline
+from ..framework.problem import Problem, labels
+from ..framework.representation import Representation
+from ..framework.schedule import tidy
+from .tables import EXACT, column, common_scale, table
+
+OBJECTIVES = {"makespan": "max", "flowtime": "sum", "tardiness": "sum"}
+MAKESPAN, FLOWTIME, TARDINESS = range(3)
+FEATURES = frozenset({"release", "transport", "factory_times"})
+
+
+class Shop(NamedTuple):
+    """An instance as kernels read it: float64 arrays in ticks, with zeros or ones for what is not given."""
+
+    times: NDArray[np.float64]  # [factory, job, machine]; of length 1 where all factories have the same
+    release: NDArray[np.float64]
+    due: NDArray[np.float64]
+    weights: NDArray[np.float64]
+    transport: NDArray[np.float64]
+    objective: int
+
+
+@inline
+def own(per_factory: Any, factory: int) -> int:
+    """A factory's index in an array that has one item for each, or one for all."""
+    return factory if len(per_factory) > 1 else 0
+
+
+@inline
+def charge(shop: Shop, factory: int, job: int, end: float, so_far: float) -> float:
+    """The cost of a factory once `job` has left its last machine at `end`, given the cost before."""
+    arrival = end + shop.transport[factory]
+    if shop.objective == MAKESPAN:
+        return arrival
+    if shop.objective == FLOWTIME:
+        return so_far + arrival - shop.release[job]
+    return so_far + shop.weights[job] * max(0.0, arrival - shop.due[job])
+
+
+class Flowshop(Problem):
+    """Jobs that pass the machines of one factory in the same order. Subclass it, and define `cost` or `kernels`.
+
+    times[job][machine], or times[factory][job][machine] where the factories differ.
+    due, weights, release: one number per job. transport: the time from each factory to the customer.
+    allowed[job][factory]: whether the job may be made there.
+    """
+
+    #: Which of "release", "transport" and "factory_times" the class's cost takes into account. It refuses the others.
+    supports: ClassVar[frozenset[str]] = frozenset()
+    _bound_to_cost = (*Problem._bound_to_cost, "supports")
+
+    def __init__(
+        self,
+        times: ArrayLike,
+        factories: int | None = None,
+        *,
+        objective: str | None = None,
+        due: ArrayLike | None = None,
+        weights: ArrayLike | None = None,
+        release: ArrayLike | None = None,
+        transport: ArrayLike | None = None,
+        allowed: ArrayLike | None = None,
+        job_names: Iterable[Any] | None = None,
+        machine_names: Iterable[Any] | None = None,
+        label: str | None = None,
+        representation: Representation | None = None,
+    ) -> None:
+        self.times = table("times", times)
+        if self.times.ndim not in (2, 3):
+            raise InputError("times must be a table, times[job][machine], or one such table for each factory")
+        jobs, self.machines = self.times.shape[-2:]
+        tables = len(self.times) if self.times.ndim == 3 else None
+        super().__init__(
+            jobs,
+            (tables or 1) if factories is None else factories,
+            objective=objective,
+            allowed=allowed,
+            job_names=job_names,
+            label=label,
+            representation=representation,
+        )
+        if tables not in (None, self.factories):
+            raise InputError(f"times has tables for {tables} factories, but there are {self.factories}")
+        self.machine_names = labels("machine", machine_names, self.machines, "M")
+        self.due, self.weights = column("due", due, jobs, "job"), column("weights", weights, jobs, "job")
+        self.release = column("release", release, jobs, "job")
+        self.transport = column("transport", transport, self.factories, "factory")
+        if self.objective == "tardiness" and self.due is None:
+            raise InputError("the objective 'tardiness' needs a due date for each job")
+        for feature, given in (("release", self.release), ("transport", self.transport), ("factory_times", tables)):
+            if np.any(given) and feature not in self.supports:
+                raise InputError(
+                    f"{type(self).__name__} does not support {feature!r}; leave that data out, or, if the class's "
+                    "cost takes it into account, name it in the class's `supports`"
+                )
+        longest = sum(float(array.sum()) for array in self._durations() if array is not None)
+        if longest * (jobs if self.summed else 1) > EXACT:
+            raise InputError(
+                f"the times add up to {longest:.3g}, which is too much to count exactly; use a larger unit"
+            )
+
+    @property
+    def total_time(self) -> float:
+        """The sum of all processing times."""
+        return tidy(self.ticks(self.times).sum() / self.scale)
+
+    @property
+    def scale(self) -> int:
+        """Ticks per unit of time, so that decimal times add up exactly."""
+        return self._whole_scale or 1
+
+    def ticks(self, values: ArrayLike) -> NDArray[np.float64]:
+        """Times of this instance in ticks."""
+        scaled = np.asarray(values, float) * self.scale
+        return np.rint(scaled) if self._whole_scale else scaled
+
+    @cached_property
+    def shop(self) -> Shop:
+        """The instance as data for kernels."""
+        zeros = np.zeros(self.jobs)
+        return Shop(
+            self.ticks(self.times).reshape(-1, self.jobs, self.machines),
+            self.ticks(zeros if self.release is None else self.release),
+            self.ticks(self.due) if self.objective == "tardiness" and self.due is not None else zeros,
+            zeros + (1 if self.weights is None else self.weights),
+            self.ticks(np.zeros(self.factories) if self.transport is None else self.transport),
+            list(OBJECTIVES).index(self.objective) if self.objective in OBJECTIVES else MAKESPAN,
+        )
+
+    def priority(self) -> NDArray[Any]:
+        """Longest first for the makespan, shortest first for a sum, and earliest due first for tardiness."""
+        totals = self.shop.times.sum(axis=(0, 2))
+        keys = self.shop.due if self.objective == "tardiness" else totals if self.summed else -totals
+        return np.argsort(keys, kind="stable")
+
+    def typical_change(self) -> float:
+        return float(self.times.mean())
+
+    def _durations(self) -> list[NDArray[Any] | None]:
+        """All the data that is counted in time and that the objective depends on."""
+        return [self.times, self.release, self.transport, self.due if self.objective == "tardiness" else None]
+
+    def _same_factories(self) -> Sequence[Hashable]:
+        shop = self.shop
+        tables = [table.tobytes() for table in shop.times] if len(shop.times) > 1 else [b""] * self.factories
+        return list(zip(tables, shop.transport.tolist(), strict=True))
+
+    @cached_property
+    def _whole_scale(self) -> int | None:
+        scale = common_scale(self._durations())
+        longest = sum(float(array.sum()) for array in self._durations() if array is not None)
+        return scale if scale and longest * scale * (self.jobs if self.summed else 1) <= EXACT else None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in super().__getstate__().items() if name not in ("shop", "_whole_scale")}
+
+    def __repr__(self) -> str:
+        size = f"{self.jobs} jobs, {self.machines} machines, {self.factories} factories"
+        return f"<{type(self).__name__} {size}, {self.objective}>"

@@ -1,0 +1,72 @@
+"""Check the numbers of an instance, and scale decimal times to whole ticks."""
+
+from collections.abc import Callable, Iterable
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..framework.errors import InputError
+
+#: Ticks per unit to try, in turn: decimals, then the sixtieths and 3600ths that clock times give.
+_SCALES = (1, 10, 100, 1000, 60, 10**4, 3600, 10**5, 10**6)
+#: Whole numbers up to here add exactly as 64-bit floats.
+EXACT = 2**53
+
+
+def table(name: str, values: Any, place: Callable[[tuple[int, ...]], str] | None = None) -> NDArray[Any]:
+    """`values` as a read-only array of finite numbers of at least 0: of integers, if they all are whole."""
+    try:
+        array = np.array(values)
+    except ValueError:
+        raise InputError(f"{name} is ragged: {_ragged(values)}") from None
+    if array.size == 0:
+        raise InputError(f"{name} is empty")
+
+    def refuse(index: tuple[int, ...], reason: str) -> InputError:
+        where = place(index) if place else "".join(f"[{i}]" for i in index)
+        return InputError(f"{name}{where} is {np.array(values, object)[index]!r}, {reason}")
+
+    if array.dtype.kind not in "iuf":
+        for index, value in np.ndenumerate(np.array(values, object)):
+            if not isinstance(value, Real) and type(value).__name__ != "Decimal":
+                raise refuse(index, "which is not a number")
+        array = array.astype(float)
+    for wrong, reason in (
+        (~np.isfinite(array), "which is not a finite number"),
+        (array < 0, "but it must not be negative"),
+        (array > EXACT, f"which is more than {EXACT}; use a larger unit"),
+    ):
+        if wrong.any():
+            raise refuse(tuple(np.argwhere(np.atleast_1d(wrong))[0][: array.ndim]), reason)
+    array = np.ascontiguousarray(array, np.int64 if array.dtype.kind in "iu" or (array % 1 == 0).all() else float)
+    array.setflags(write=False)
+    return array
+
+
+def column(name: str, values: Any, count: int, per: str) -> NDArray[Any] | None:
+    """An optional list of one number per job or factory."""
+    if values is None:
+        return None
+    array = table(name, values)
+    if array.shape != (count,):
+        raise InputError(f"{name} needs one number per {per}, {count} in all, but its shape is {array.shape}")
+    return array
+
+
+def common_scale(arrays: Iterable[NDArray[Any] | None]) -> int | None:
+    """The number of ticks per unit that makes all these numbers whole, or None if there is no small one."""
+    fractional = [array for array in arrays if array is not None and array.dtype.kind == "f"]
+    for scale in _SCALES:
+        if all((np.abs(array * scale - np.rint(array * scale)) <= 1e-15 * scale * array).all() for array in fractional):
+            return scale
+    return None
+
+
+def _ragged(rows: Any) -> str:
+    lengths = [len(row) if hasattr(row, "__len__") else 1 for row in rows]
+    for index, length in enumerate(lengths):
+        if length != lengths[0]:
+            return f"row {index + 1} has {length} values, but row 1 has {lengths[0]}; give each row the same number"
+    return "give each row the same number of values"

@@ -13,6 +13,7 @@ from .options import Options, quoted
 
 BLANKS = frozenset(("", "-", "\u2013", "\u2014"))
 
+_NARROW = {0x2212: "-", **{code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}}  # minus; full-width forms
 _GAP = "[ '\u2019]"
 _SPELLINGS = {
     mark: re.compile(
@@ -36,7 +37,7 @@ def _parts(cell: str) -> tuple[str, str | None] | None:
     """The number in a cell and its unit ("clock" for h:mm), or None if it holds none."""
     if len(cell) > 40:
         return None
-    cell = cell.replace("\u2212", "-")
+    cell = cell.translate(_NARROW)
     if match := _SPOKEN.fullmatch(cell):
         return f"{match[1]}:{match[2]:0>2}:00", "clock"
     if _CLOCK.fullmatch(cell):
@@ -57,6 +58,7 @@ def is_date(cell: str) -> bool:
 
 def is_run(cells: Sequence[str]) -> bool:
     """Whether the cells are whole numbers that count up in ones."""
+    cells = [cell.removesuffix(".0") for cell in cells]
     if not cells or not all(cell.isdecimal() and len(cell) < 20 for cell in cells):
         return False
     return all(int(cell) == number for number, cell in enumerate(cells, int(cells[0])))

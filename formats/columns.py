@@ -80,6 +80,8 @@ def machine_columns(table: Table, options: Options) -> list[Column]:
             if column not in machines:
                 column.role = "text" if _is_text(column) else "other"
         return machines
+    for column in having(table, "machine", "stage"):
+        column.role = "other" if is_run(column.cells) else "doubtful"
     for column in having(table, None, "time", "doubtful"):
         if not any(column.cells) and not headings.is_trade(column.heading):
             column.role = "other"
@@ -98,6 +100,22 @@ def machine_columns(table: Table, options: Options) -> list[Column]:
         if column.role != "numbered" and numbered >= 2 and not headings.is_trade(column.heading):
             column.role = "stray"  # unless it turns out to be the total
     return machines
+
+
+def in_route_order(table: Table, machines: list[Column]) -> list[Column]:
+    """The machines from left to right, unless their numbers say otherwise."""
+    numbers = [headings.machine_number(column.heading) or 0 for column in machines]
+    if any(column.role != "numbered" for column in machines) or sorted(numbers) == numbers:
+        return machines
+    if len({headings.stem(column.heading) for column in machines}) > 1 or len(set(numbers)) < len(numbers):
+        return machines
+    ordered = [column for _, column in sorted(zip(numbers, machines, strict=True))]
+    if sorted(map(str, numbers)) == list(map(str, numbers)):  # M1, M10, M2: sorted as text, by a pivot table
+        table.notes.append("the route follows the machines' numbers")
+        return ordered
+    order = ", ".join(column.heading for column in machines[:12])
+    cause = f"the machines stand in the order {order}, which is not that of their numbers"
+    raise InputError(f"{table.source}: {cause}; give the route with --machines")
 
 
 def doubt(table: Table, column: Column, why: str) -> InputError:
@@ -123,7 +141,7 @@ def _is_mostly_text(column: Column) -> bool:
 def _find_ids(table: Table) -> None:
     """Recognise numeric ids that no heading declares: in the first column of numbers, or as a count of the rows."""
     unknown = having(table, None)
-    fits = table.size and len(having(table, None, "numbered")) in table.size
+    fits = table.size and sorted((len(table.lines), len(having(table, None, "numbered")))) == sorted(table.size)
     if fits or len(having(table, None, "numbered", "time")) < 2:
         return
     for column in unknown:
@@ -133,14 +151,12 @@ def _find_ids(table: Table) -> None:
             continue
         counts = is_run(cells) or (len(cells) > 5 and is_run(cells[:-1]))  # the last may be a total
         odd = column.heading and len(having(table, "numbered")) >= 2
-        if counts and (len(cells) >= 5 or (first and (odd or table.size))):
+        unheaded = table.headed and not column.heading and column is table.columns[0]
+        padded = any(cell.isdecimal() and len(cell) > 2 and cell[0] == "0" for cell in cells) and _distinct(cells)
+        if (counts and len(cells) >= 5) or (first and (unheaded or padded or (counts and (odd or table.size)))):
             column.role = "job"
         elif not first:
             continue
-        elif table.headed and not column.heading and column is table.columns[0]:
-            column.role = "job"
-        elif any(cell.isdecimal() and len(cell) > 2 and cell[0] == "0" for cell in cells) and _distinct(cells):
-            column.role = "job"
         elif counts and len(cells) >= 3:
             raise doubt(table, column, "it counts the rows")
         elif len(cells) >= 6 and _rises(cells) and not having(table, "job", "text"):
@@ -157,7 +173,7 @@ def _rises(cells: Sequence[str]) -> bool:
 
 def name_column(table: Table) -> Column | None:
     """The column of job names: the first of ids or names that tells the jobs apart, a mere count coming last."""
-    declared = having(table, "job")
+    declared = [column for column in having(table, "job") if any(column.cells)]
     texts = having(table, "text")
     if not declared and texts and texts[0] is table.columns[0] and not any(map(is_date, texts[0].cells[:1])):
         declared = texts[:1]

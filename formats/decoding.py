@@ -12,7 +12,14 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1254", "cp1253", "cp1257", "cp932", "gb18030", "cp949", "cp950")
+# The letters beyond ASCII of the languages on the Latin code pages, which statistics cannot tell apart in a few names.
+_ALPHABETS = (
+    *(("cp1252", letters) for letters in ("äöüßé", "àâçéèêëîïôœùû", "áéíñóúüºª", "áàâãçéêíóôõú", "åäæöøé", "àèéìòù")),
+    *(("cp1250", letters) for letters in ("ąćęłńóśźż", "áäčďéěíľňóôřšťúůýž", "áéíóöőúüű", "ăâîşţ", "čćđšž")),
+    ("cp1254", "çğ\u0131İöşü"),
+)
+_SIGNS = "\xa0°€£§µ\xd7\u2013\u2014\u2018\u2019“”„"
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "gb18030", "cp932", "cp949", "cp950"]
 
 
 def decode(raw: bytes, where: str, encoding: str | None, notes: list[str]) -> str:
@@ -40,14 +47,20 @@ def decode(raw: bytes, where: str, encoding: str | None, notes: list[str]) -> st
 
 def _code_page(raw: bytes) -> str:
     """The likeliest Windows code page. They agree on digits and separators, so a wrong guess spoils only names."""
+    words = list(dict.fromkeys(word for word in re.split(rb"[\x00-\x40]+", raw[: 2**20]) if not word.isascii()))
+    sample = b" ".join(words[:2000])
+    beyond = re.sub(rb"[\x00-\x7f]", b"", sample)
+    attempt = sample.decode("utf-8", "replace")
+    if 2 * attempt.count("\ufffd") < sum(not letter.isascii() for letter in attempt):
+        return "utf-8"  # with a stray byte
+    if re.search(rb"[A-Za-z]", sample) or len(beyond) < 3:
+        for name, letters in _ALPHABETS:
+            if set(beyond.decode(name, "replace")) <= set(letters + letters.upper() + _SIGNS):
+                return name
+    if 3 * len(beyond) <= 2 * len(sample):
+        return "cp1252"
+
     from charset_normalizer import from_bytes
 
-    words = [word for word in re.split(rb"[\x00-\x2f;]+", raw[: 2**20]) if not word.isascii()]
-    matches = from_bytes(b" ".join(dict.fromkeys(words))[:20_000], cp_isolation=list(_CODE_PAGES), threshold=1.0)
-    ranked = [
-        (round(match.chaos, 2), _CODE_PAGES.index(name), name)
-        for match in matches
-        for name in match.could_be_from_charset
-        if name in _CODE_PAGES
-    ]
-    return min(ranked)[2] if ranked else "cp1252"
+    best = from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best()
+    return best.encoding if best else "cp1252"

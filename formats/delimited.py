@@ -74,9 +74,9 @@ def _split(line: str) -> list[str]:
     """Cells apart by blanks. Names may hold blanks if they are quoted, or if wider gaps align the columns."""
     if '"' in line:
         return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)]
-    if re.search(r"[^\W\d_] \S", line) and len(aligned := re.split(r"\s{2,}|\t", line.strip())) > 1:
-        if not any(len(parts := cell.split()) > 1 and all(map(is_number, parts[-2:])) for cell in aligned):
-            return aligned
+    aligned = re.split(r"\s{2,}|\t", line.strip()) if re.search(r"[^\W\d_] \S", line) else []
+    if len(aligned) > 1 and not any(_is_numbers(" ".join(cell.split()[-2:])) for cell in aligned):
+        return aligned
     return line.split()
 
 

@@ -34,6 +34,7 @@ class Grid:
     format: str
     rows: list[Row]
     separator: str | None = None
+    headed: bool = False  # whether the first row is known to be the header
 
 
 @dataclass(eq=False)

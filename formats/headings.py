@@ -42,7 +42,8 @@ _OTHER = _set(
     "value revenue profit date week month year size kg slack tardiness lateness completion kunde klient datum"
 )
 _DOUBTFUL = _set("delivery dispatch setup setups changeover transport start end target promised lead wait waiting")
-_FILLER = _set("of the per for by at in from all grand row col column date dates time times j i work") | {*UNITS}
+_UNIT_WORDS = frozenset(word for word in UNITS if len(word) > 1)  # "Machine D" is not measured in days
+_FILLER = _set("of the per for by at in from all grand row col column date dates time times work") | _UNIT_WORDS
 _TRADES = re.compile(
     r"(cut|saw|drill|mill|turn|lathe|grind|weld|bend|punch|press|sand|paint|coat|dry|cur|oven|assembl|pack|inspect|test"
     r"|polish|print|fold|bind|mix|fill|wash|sew|laser|cnc|deburr|finish|bak|mou?ld|cast|qc|qa)\w?(e|ing|ion|y|aging)?"
@@ -59,20 +60,22 @@ def words(text: str) -> tuple[str, ...]:
 
 def unit(heading: str) -> str | None:
     """The unit in a heading such as "Paint (min)" or "cut_hours". One letter counts only in brackets or as "_h"."""
-    if match := re.search(r"(?:[(\[]\s*(?:in )?(\w+)\.?\s*[)\]]|[_/]([hH]))$", heading[-40:]):
+    if match := re.search(
+        r"(?:[(\[]\s*(?:in )?(\w+)\.?\s*[)\]]|[_/]([hH]))$", unicodedata.normalize("NFKC", heading[-40:])
+    ):
         return UNITS.get((match[1] or match[2]).casefold())
     last = words(heading)[-1:]
     return UNITS.get(last[0]) if last and len(last[0]) > 1 else None
 
 
 def without_unit(heading: str) -> str:
-    return re.sub(r"\s*[(\[][^(\[]*[)\]]$", "", heading) or heading if unit(heading) else heading
+    return re.sub(r" ?[(\[\uff08].{1,15}[)\]\uff09]$", "", heading) or heading if unit(heading) else heading
 
 
 @lru_cache(maxsize=4096)
 def role(heading: str) -> str | None:
     """What a heading says that its column holds, or None if it may be the name of a machine."""
-    found = set(words(without_unit(heading)))
+    found = set(words(without_unit(heading).removesuffix("_h")))
     core = found - _FILLER
     if heading in ("#", "№") or words(heading)[:1] == ("unnamed",):
         return "job"
@@ -84,23 +87,21 @@ def role(heading: str) -> str | None:
         extra = {"tardiness", "priority", "late", "start", "material"}
         if (core & vocabulary and core <= vocabulary | _JOB | extra) or "".join(words(heading)) == short:
             return name
-    if found & _TOTAL:
-        return "total"
-    if found & _QUANTITY:
-        return "quantity"
+    if found & (_TOTAL | _QUANTITY):
+        return "doubtful" if is_trade(heading) else "total" if found & _TOTAL else "quantity"
     if core and core <= _JOB | _ID | _MACHINE | _STAGE | _FACTORY and not found & {"date", "time", "times"}:
         kinds = ("job", _JOB), ("machine", _MACHINE), ("stage", _STAGE), ("factory", _FACTORY), ("job", _ID)
         if core & _STAGE and core & _JOB == {"order"}:
             return "stage"
         return next(name for name, vocabulary in kinds if core & vocabulary)
-    if found & (_TIME | {*UNITS} - {"s", "h", "d"}) and core <= _TIME | _STAGE | _MACHINE | {"run", "cycle"}:
+    if found & (_TIME | _UNIT_WORDS) and core <= _TIME | _STAGE | _MACHINE | {"run", "cycle"}:
         return "time"
     if found & _DOUBTFUL:
         return "doubtful"
     if core and core <= _SUMMARY | _TIME and core & _SUMMARY:
         return "total"
     if found & (_OTHER | _WEIGHT) or (len(found) > 1 and words(heading)[-1] in _ID):
-        return "doubtful" if any(map(_TRADES.fullmatch, found)) or found & _TIME else "other"
+        return "doubtful" if is_trade(heading) or found & _TIME else "other"
     return None
 
 
@@ -111,7 +112,7 @@ def is_corner(text: str) -> bool:
 
 def is_summary(label: str) -> bool:
     """Whether a row's label is only "Total", "Grand total (min)", "Average" or the like."""
-    core = set(words(label)) - _FILLER - _MACHINE - _STAGE - _TIME - {"load", "jobs"}
+    core = set(words(without_unit(label))) - _FILLER - _MACHINE - _STAGE - _TIME - {"load", "jobs"}
     return bool(core) and core <= _SUMMARY
 
 
@@ -142,6 +143,8 @@ def machine_evidence(labels: Sequence[str]) -> int:
     if data or (2 * len(numbers) > len(named) and numbers & {0, 1}):
         return 1
     if 2 * sum(all(map(_TRADES.fullmatch, words(without_unit(label)) or [""])) for label in named) > len(named):
+        return 1
+    if 2 * sum(len(found) > 1 and found[0] in _MACHINE | _STAGE for found in map(words, named)) > len(named):
         return 1
     jobs = [found for found in map(words, named) if len(found) > 1 and found[0] in _JOB | {"j", "ord"}]
     return -1 if 2 * len(jobs) > len(named) else 0

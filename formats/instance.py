@@ -76,7 +76,7 @@ class Instance:
         name = self.problem or ("setups" if "setups" in self.data else "dpfsp")
         kind = lookup("problem", name)
         accepted, required = _keywords(kind)
-        offered = {"factories": self.factories or 1, "objective": self.objective, **self.data}
+        offered: dict[str, Any] = {"factories": self.factories or 1, "objective": self.objective, **self.data}
         offered |= {"job_names": self.job_names, "machine_names": self.machine_names, "label": self.label}
         keywords = {key: value for key, value in offered.items() if value is not None and key in accepted}
         refusal = f"{self.source}: the problem {name!r}"

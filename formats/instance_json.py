@@ -53,11 +53,12 @@ def _instance(fields: Any) -> Instance:
         raise InputError(f'this is {kind}; an instance is an object such as {{"format": 1, "times": [[3, 5], [4, 2]]}}')
     if (version := fields.get("format", VERSION)) != VERSION or version is True:
         raise InputError(
-            f"format {quoted(version)} is not {VERSION}, the one that this version reads; upgrade harmoflow"
+            f"format {json.dumps(version)[:60]} is not {VERSION}, the one that this version reads; upgrade harmoflow"
         )
     for key in sorted(fields.keys() - set(_KEYS)):
         raise unknown("key", key[:60], _KEYS)
-    shape, inner = [], fields["times"]
+    shape: list[int] = []
+    inner = fields["times"]
     while isinstance(inner, list) and len(shape) < 3:
         shape.append(len(inner))
         inner = inner[0] if inner else None
@@ -65,6 +66,8 @@ def _instance(fields: Any) -> Instance:
         raise InputError('"times" must be a list of jobs, each a list of its times on the machines')
     jobs, machines = shape[-2:]
     factories = fields.get("factories")
+    if type(factories) is float and factories.is_integer():
+        factories = int(factories)
     if factories is not None and type(factories) is not int:
         raise InputError(f'"factories" must be a whole number, not {quoted(factories)}')
     if factories is None and len(shape) == 3:

@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ..framework.errors import InputError, unknown
-from . import headings
 from .atomic import written
 from .instance import DATA, TITLES, Instance, tidy
 from .instance_json import to_json
 from .names import variant_name
+from .options import Options
+from .reading import read_instance
 from .text import printable, spreadsheet_text
 
 if TYPE_CHECKING:
@@ -54,6 +55,18 @@ def write(instance: Instance, path: str | os.PathLike[str], format: str | None =
     content = writer.render(instance)
     with written(path) as draft:
         draft.write_bytes(content if isinstance(content, bytes) else content.encode("utf-8", "backslashreplace"))
+        if name != "json" and not _reads_back(draft, instance):
+            cause = f"in the format {name}, a job or machine would be taken for something else, such as a total"
+            raise InputError(f"cannot write {path}: {cause}; use json")
+
+
+def _reads_back(path: Path, instance: Instance) -> bool:
+    try:
+        again = read_instance(path, Options())
+    except InputError:
+        return False
+    same = again.times.shape == instance.times.shape and again.data.keys() == instance.data.keys()
+    return same and np.allclose(again.times, instance.times, rtol=1e-12, atol=0)
 
 
 def _number(value: Any) -> str:
@@ -109,9 +122,6 @@ def _table(instance: Instance, operations: bool = False) -> list[list[Any]]:
     machines = instance.machine_names or [f"M{machine + 1}" for machine in range(instance.machines)]
     extras = {_HEADINGS[key]: instance.data[key].tolist() for key in _HEADINGS if key in instance.data}
     rows: list[list[Any]] = [["Factories", instance.factories]] if (instance.factories or 1) > 1 else []
-    for name in [] if operations else machines:
-        if headings.role(name) not in (None, "numbered"):
-            raise InputError(f"the machine {name!r} would read back as other data; use the format json or operations")
     rows.append(["Job", *(["Step", "Machine", "Time"] if operations else machines), *extras])
     for job, times in enumerate(instance.times.tolist()):
         steps = [[k + 1, machines[k], time] for k, time in enumerate(times)] if operations else [times]

@@ -26,7 +26,7 @@ def job_data(
     stated = {"due": options.due_column, "weights": options.weight_column}
     times, unit = values(table, timed, options)
     dates: list[Column] = []
-    data = {}
+    data: dict[str, np.ndarray] = {}
     for role in ("release", "due", "weights"):
         columns = [column for column in having(table, role) if any(column.cells)]
         try:

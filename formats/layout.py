@@ -3,16 +3,18 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
-from itertools import zip_longest
+from dataclasses import replace
+from itertools import pairwise, zip_longest
 
 from ..framework.errors import InputError
 from . import headings, limits
-from .cells import is_number, is_run
+from .cells import BLANKS, is_number, is_run
 from .grid import Column, Grid, Row, Table
 from .instance import counted
 from .options import Options, quoted
 
 _HEAD = 50  # the table starts within this many rows
+_NO_UNIT = BLANKS | {"pcs", "kg", "date", "text", "no", "#", "%"}
 _FACTORIES = re.compile(r"(?:number of |no of )?(?:factories|parallel lines) (\d{1,18})")
 
 
@@ -20,13 +22,15 @@ def find_table(grid: Grid, options: Options) -> Table:
     """The table as it stands in the file, whichever way its jobs run."""
     table = Table(grid.source, [], [], headed=False, points=grid.separator in (",", " "))
     rows = [row for row in grid.rows if not _is_remark(row, grid, table)]
+    if grid.headed and rows and sum(cell.startswith("Unnamed: ") for cell in rows[0].cells) > 1:
+        grid, rows = replace(grid, headed=False), rows[1:]  # pandas took a title for the header
     numeric = [row for row in rows[:200] if _numbers(row)]
     if not numeric:
         mend = "it needs a row for each job and a column for each machine"
         raise InputError(f"{grid.source} holds no processing times; {mend}")
-    if options.header is not False or _usual(len(row.filled) for row in numeric) != 2:
+    if not grid.headed and (options.header is not False or _usual(len(row.filled) for row in numeric) != 2):
         rows = _size_line(rows, table)
-    start, table.headed = _start(rows, options)
+    start, table.headed = (0, True) if grid.headed else _start(rows, options, grid.separator == " ")
     if table.headed:
         start = _join_header(rows, start)
     if start:
@@ -65,6 +69,8 @@ def _usual(counts: Iterable[int]) -> int:
 def _is_remark(row: Row, grid: Grid, table: Table) -> bool:
     """Whether the row is a comment, or states the number of factories."""
     first = next(filter(None, row.cells))
+    if first.startswith("```"):
+        return True
     if not first.startswith(("#", "//", "F", "f", "N", "n", "P", "p")):
         return False
     if len(row.filled) <= 5 and (match := _FACTORIES.fullmatch(" ".join(headings.words(" ".join(row.filled))))):
@@ -90,6 +96,8 @@ def _size_line(rows: list[Row], table: Table) -> list[Row]:
     legend = bool(above) and {"jobs", "machines", "n", "m"} & set(headings.words(" ".join(above[-1].cells)))
     if any(len(row.filled) == width and (_numbers(row) >= width - 1 or not legend) for row in above[-1:]):
         return rows  # a header or a job comes first
+    if rest[0].cells[0] and not rows[index].cells[0]:
+        return rows  # a job with an empty cell
     jobs, machines = map(int, first)
     where = f"{table.source}, row {rows[index].number}"
     if len(rest[0].filled) == 1 < width and rest[0].filled[0].isdecimal() and len(rest[0].filled[0]) < 100:
@@ -107,26 +115,33 @@ def _size_line(rows: list[Row], table: Table) -> list[Row]:
     return rest
 
 
-def _start(rows: list[Row], options: Options) -> tuple[int, bool]:
-    """The index of the table's first row, and whether that is known to be a header."""
+def _start(rows: list[Row], options: Options, blanks: bool) -> tuple[int, bool]:
+    """The index of the table's first row, and whether that is known to be a header.
+
+    Of the rows above the numbers, the header is the one that best spans them. Where `blanks` separate the cells, each
+    word of a title is a cell, so there a wider row is no better.
+    """
     width = _usual(len(row.filled) for row in rows[:200] if _numbers(row))
-    candidates = []
+    candidates: list[tuple[tuple[int, ...], int]] = []
     for index, row in enumerate(rows[:_HEAD]):
         filled, numbers = len(row.filled), _numbers(row)
         named = any(map(headings.is_corner, row.filled[:_HEAD])) and filled >= min(width, 2)
         if numbers and not (headings.is_corner(row.filled[0]) and filled >= width - 1):
             below = rows[index + 1] if index + 1 < len(rows) else row
             if named and filled >= width and 2 * numbers < filled and not candidates and numbers < _numbers(below):
-                candidates.append(((True, True, False, True), -index))
+                candidates.append(((True, True, False, filled), -index))
             elif filled >= width and (2 * numbers > filled or _numbers(below) or candidates):
                 break
         elif named or (2 * filled > width and filled >= min(width, 2)):
-            candidates.append(((filled >= width - 1, named, not numbers, filled == width), -index))
+            candidates.append(
+                ((filled >= width - 1, named, not numbers, filled == width if blanks else filled), -index)
+            )
     if candidates and options.header is not False:
         return -max(candidates)[1], True
+    usual = _usual(filter(None, map(_numbers, rows[:200])))
     for index, row in enumerate(rows[:_HEAD]):
         filled, numbers = len(row.filled), _numbers(row)
-        if numbers and (filled == width or 2 * numbers >= filled):
+        if numbers and (filled == width or 2 * numbers >= min(filled, usual)):
             return index, bool(options.header)
     return 0, bool(options.header)
 
@@ -137,16 +152,17 @@ def _join_header(rows: list[Row], start: int) -> int:
         if upper < 0 or upper + 2 >= len(rows) or _numbers(rows[upper + 1]) or len(rows[upper].filled) < 2:
             continue
         pairs = list(zip_longest(rows[upper].cells, rows[upper + 1].cells, fillvalue=""))
-        units = all(cell.strip("()[].").casefold() in headings.UNITS for cell in rows[upper + 1].filled[1:])
-        units = units and len(rows[upper + 1].filled) > 1
+        marks = [cell.strip("()[].").casefold() for _, cell in pairs]
+        filled = [mark for mark in marks if mark and mark not in ("unit", "units")]
+        units = all(mark in headings.UNITS or mark in _NO_UNIT for mark in filled)
         corner = next(pair for pair in pairs if any(pair))
         if units or (not corner[1] and headings.is_corner(corner[0])):
             cells = []
-            for (above, below), (beside, _) in zip(pairs, [*pairs[1:], ("end", "")], strict=True):
-                if below.strip("()[].").casefold() in headings.UNITS and units:
-                    cells.append(f"{above} ({below.strip('()[].')})")
+            for (above, below), mark, (beside, _) in zip(pairs, marks, [*pairs[1:], ("end", "")], strict=True):
+                if units:
+                    cells.append(f"{above} ({mark})" if mark in headings.UNITS else above)
                 else:
-                    cells.append(above if units else f"{above if beside or not below else ''} {below}".strip())
+                    cells.append(f"{above if beside or not below else ''} {below}".strip())
             rows[upper : upper + 2] = [Row(rows[upper].number, cells)]
             return upper
     return start
@@ -154,16 +170,16 @@ def _join_header(rows: list[Row], start: int) -> int:
 
 def _footnotes(rows: list[Row]) -> int:
     """How many of the last rows are a note. A lone name right under the jobs is not: that is a file cut off."""
-    width = _usual(len(row.filled) for row in rows[:200])
+    usual = _usual(map(_numbers, rows[:200]))
     for count in range(1, min(len(rows), 20)):
         row, gap = rows[-count], rows[-count].number > rows[-count - 1].number + 1
         first, numbers = row.filled[0], _numbers(row)
-        if is_number(first) or (numbers and len(row.filled) >= width - 1 and 2 * numbers >= len(row.filled)):
+        if is_number(first) or numbers > 1 or 2 * numbers >= usual:
             return 0
-        spaced = all(b.number > a.number + 1 for a, b in zip(rows[:3], rows[1:4], strict=False))
+        spaced = all(b.number > a.number + 1 for a, b in pairwise(rows[:4]))
         worded = re.match(r"[*(]|[^\d]*:( |$)|(notes?|source|generated|exported|printed|page|end|eof)\b", first, re.I)
-        if (worded and 2 * numbers <= len(row.filled)) or (gap and not spaced and not numbers):
-            return count if len(row.filled) != width or not numbers else 0
+        if worded or (gap and not spaced and not numbers):
+            return count
     return 0
 
 
@@ -195,9 +211,9 @@ def _check_lengths(header: list[str], rows: list[Row], grid: Grid) -> None:
     sample = [row for row in rows[:200] if _numbers(row)] or rows
     length = _usual(len(row.cells) for row in sample)
     needed = _usual(max((i for i, cell in enumerate(row.cells, 1) if is_number(cell)), default=0) for row in sample)
-    if header and len(header) == length - 1 == needed - 1 and not headings.is_corner(header[0]):
-        if header[0] and not any(is_number(row.cells[0]) for row in sample):
-            header.insert(0, "")  # R leaves out the heading of the row names
+    short = header and header[0] and len(header) == length - 1 == needed - 1 and not headings.is_corner(header[0])
+    if short and not any(is_number(row.cells[0]) for row in sample):
+        header.insert(0, "")  # R leaves out the heading of the row names
     if header and grid.separator == " " and len(header) != length:
         cause = f"the header has {counted(len(header), 'word')} and the rows below it have {length} cells"
         raise InputError(

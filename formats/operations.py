@@ -158,7 +158,7 @@ def _route(
 
 
 def _only_order(count: int, follows: set[tuple[int, int]]) -> list[int] | None:
-    sorter: TopologicalSorter[int] = TopologicalSorter({index: () for index in range(count)})
+    sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(count), ()))
     for before, after in follows:
         sorter.add(after, before)
     try:

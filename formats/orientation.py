@@ -7,7 +7,7 @@ from . import headings
 from .cells import is_number, is_run
 from .grid import Column, Table
 from .instance import counted
-from .options import Options
+from .options import Options, quoted
 
 
 def oriented(table: Table, options: Options) -> Table:
@@ -22,6 +22,10 @@ def oriented(table: Table, options: Options) -> Table:
     if (options.jobs_in or _by_labels(table, labelled, options) or _by_shape(table, labelled)) == "rows":
         return table
     rest = table.columns[1:] if labelled else table.columns
+    for column in [c for c in rest if c.heading and headings.role(c.heading) in ("other", "job", "machine")]:
+        if not any(map(is_number, column.cells)):
+            table.set_aside.append(quoted(column.heading))
+            rest = [other for other in rest if other is not column]
     if not rest:
         raise InputError(f"{table.source} holds no processing times")
     columns = [

@@ -4,8 +4,8 @@ import numpy as np
 
 from ..framework.errors import InputError
 from . import headings, limits
-from .cells import is_number, values
-from .columns import assign, doubt, having, machine_columns, name_column
+from .cells import is_number, is_run, values
+from .columns import assign, doubt, having, in_route_order, machine_columns, name_column
 from .grid import Column, Grid, Table
 from .instance import TITLES, Instance, counted, tidy
 from .job_data import job_data, set_aside
@@ -22,6 +22,7 @@ def read_table(grid: Grid, options: Options) -> Instance:
         instance = read_operations(table, options)
         layout = "one row per operation"
     else:
+        _refuse_pairs(table, options)
         table = oriented(table, options)
         _drop_summaries(table)
         instance = _read_jobs(table, options)
@@ -31,6 +32,15 @@ def read_table(grid: Grid, options: Options) -> Instance:
     instance.factories = instance.factories or table.factories
     instance.set_aside, instance.notes = table.set_aside, table.notes
     return instance
+
+
+def _refuse_pairs(table: Table, options: Options) -> None:
+    if table.headed or table.size or options.machines or len(table.columns) < 4 or len(table.columns) % 2:
+        return
+    numbers = table.columns[::2]
+    if len(table.lines) > 2 and is_run([c.cells[0] for c in numbers]) and all(len(set(c.cells)) == 1 for c in numbers):
+        mend = f'put the line "{len(table.lines)} {len(numbers)}" first, or list the columns of times with --machines'
+        raise InputError(f"{table.source}: each second column seems to hold machine numbers; {mend}")
 
 
 def _read_jobs(table: Table, options: Options) -> Instance:
@@ -50,6 +60,8 @@ def _read_jobs(table: Table, options: Options) -> Instance:
         _refuse_strays(table, machines, times)
     if table.size:
         _check_size(table, len(machines), options)
+    if not options.machines:
+        machines = in_route_order(table, machines)
     times, data, unit = job_data(table, machines, options)
     names = name_column(table)
     set_aside(table, [*machines, names])

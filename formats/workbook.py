@@ -13,7 +13,7 @@ from typing import Any
 
 from ..framework.errors import InputError
 from . import limits
-from .cells import Exact
+from .cells import Exact, is_number
 from .grid import Cleaner, Grid, Row, collect
 from .options import Options, choose, quoted
 
@@ -21,7 +21,7 @@ _LAST_ROW = 1_048_576
 
 
 def workbook_grid(raw: bytes, source: str, options: Options) -> Grid:
-    """The cells of the chosen sheet, or of the only visible one that holds any."""
+    """The cells of the chosen sheet, or of the only visible one that holds numbers."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
@@ -44,7 +44,7 @@ def _workbook_grid(raw: bytes, source: str, options: Options) -> Grid:
     for sheet in sheets:
         sheet.reset_dimensions()  # the stated size is often wrong, and rows beyond it would be lost
     if options.sheet is None and len(sheets) > 1:
-        used = [s for s in sheets if s.sheet_state == "visible" and any(any(row.cells) for row in _rows(s))]
+        used = [s for s in sheets if s.sheet_state == "visible" and _has_numbers(s)]
         sheets = used if len(used) == 1 else sheets
     sheet = sheets[choose([sheet.title for sheet in sheets], options.sheet, source, "sheet", "--sheet")]
     if len(book.worksheets) > 1:
@@ -57,6 +57,10 @@ def _workbook_grid(raw: bytes, source: str, options: Options) -> Grid:
         formulas.reset_dimensions()
         rows = _with_formulas(rows, _rows(formulas))
     return Grid(source, "xlsx", collect(rows, source, options, expected))
+
+
+def _has_numbers(sheet: Any) -> bool:
+    return any(is_number(cell) for row in _rows(sheet) for cell in row.cells)
 
 
 def _rows(sheet: Any) -> Iterator[Row]:
@@ -81,20 +85,20 @@ def frame_grid(frame: Any, options: Options) -> Grid:
 
     source, clean = "the DataFrame", Cleaner()
     names = [" ".join(map(str, name)) if isinstance(name, tuple) else name for name in frame.columns]
-    headed = not frame.columns.equals(pd.RangeIndex(len(names)))
     index = frame.index
     indexed = any(name is not None for name in index.names) or not pd.api.types.is_integer_dtype(index)
+    headed = index.name is not None or not frame.columns.equals(pd.RangeIndex(len(names)))
     if indexed:
         names = [*index.names, *names]
 
     def rows() -> Iterator[Row]:
-        if headed or (indexed and index.name is not None):
+        if headed:
             yield Row(0, [_text(name, clean) for name in names])
         for number, (label, *cells) in enumerate(frame.itertuples(name=None), 1):
             labels = [] if not indexed else label if index.nlevels > 1 else [label]
             yield Row(number, [_text(None if c is pd.NA or c is pd.NaT else c, clean) for c in (*labels, *cells)])
 
-    return Grid(source, "a table", collect(rows(), source, options, len(frame)))
+    return Grid(source, "a table", collect(rows(), source, options, len(frame)), headed=headed)
 
 
 def _text(value: Any, clean: Cleaner) -> str:

@@ -84,12 +84,10 @@ def record(problem: Any) -> Record | None:
     times = getattr(problem, "times", None)
     variant = next((name for name, kind in names("problem").items() if kind is type(problem)), None)
     extras = [getattr(problem, name, None) for name in ("release", "transport")]
-    allowed, weights = getattr(problem, "allowed", None), getattr(problem, "weights", None)
+    allowed = getattr(problem, "allowed", None)
     if times is None or any(extra is not None and np.any(extra) for extra in extras):
         return None
     if allowed is not None and not np.all(allowed):
-        return None
-    if problem.objective != "makespan" and weights is not None and np.any(np.asarray(weights) != 1):
         return None
     digest = hashlib.sha256()
     for data in (times, problem.setups) if variant == "setups" else (times,):

@@ -1,0 +1,13 @@
+"""Named algorithms. Each only fills the slots of a skeleton, and each slot is a keyword argument."""
+
+from .bsig import BSIG
+from .construction import Construction
+from .default import Default
+from .explore import Explore
+from .ga import PymooGA
+from .hs import HS
+from .ig2s import IG2S
+from .iohs import IOHS
+from .jaya import Jaya
+
+__all__ = ["BSIG", "HS", "IG2S", "IOHS", "Construction", "Default", "Explore", "Jaya", "PymooGA"]

@@ -1,0 +1,53 @@
+"""The parts of algorithms. Each asks only a problem's questions, so each works on each variant."""
+
+from ..framework.combinators import Chain, Maybe, OneOf, Staged, UntilStable
+from ..framework.registry import register
+from .acceptance import AcceptBetter, Annealing
+from .critical import CriticalExchange, CriticalInsertion
+from .dneh import DNEH, RandomStart
+from .improvisation import Improvise
+from .ioa import IOA
+from .jaya_move import JayaMove
+from .pe import PE
+from .pitch_adjustment import PitchAdjustment
+from .polish import Polish
+from .random_move import RandomMove
+from .reinsertion import Reinsert
+from .removal import Rebuild, RemoveNearby, RemoveRandom, RestoreBest
+from .rz import RZ
+from .trading import ForcedTrade
+from .update import ReplaceNearest, ReplaceParent, ReplaceWorst
+
+for _combinator in (Chain, Maybe, OneOf, Staged, UntilStable):
+    register()(_combinator)
+
+__all__ = [
+    "DNEH",
+    "IOA",
+    "PE",
+    "RZ",
+    "AcceptBetter",
+    "Annealing",
+    "Chain",
+    "CriticalExchange",
+    "CriticalInsertion",
+    "ForcedTrade",
+    "Improvise",
+    "JayaMove",
+    "Maybe",
+    "OneOf",
+    "PitchAdjustment",
+    "Polish",
+    "RandomMove",
+    "RandomStart",
+    "Rebuild",
+    "Reinsert",
+    "RemoveNearby",
+    "RemoveRandom",
+    "ReplaceNearest",
+    "ReplaceParent",
+    "ReplaceWorst",
+    "RestoreBest",
+    "Staged",
+    "UntilStable",
+]

@@ -1,0 +1,23 @@
+"""The default solver."""
+
+from ..framework import TrajectorySearch, register
+from ..framework.operator import Part
+from ..operators import DNEH, Annealing, ForcedTrade, OneOf, Polish, Rebuild, Reinsert, RemoveNearby
+
+
+@register("default")
+class Default(TrajectorySearch):
+    """The default solver: annealing over small rebuilds and trades between factories."""
+
+    def __init__(
+        self,
+        *,
+        start: Part = DNEH(),
+        perturb: Part | None = OneOf(
+            Rebuild(RemoveNearby(), insert=Reinsert(nearby=True, random_ties=True, pressure=4.0)), ForcedTrade()
+        ),
+        improve: Part | None = Polish(),
+        accept: Part = Annealing(2.0, final=0.0, pressure=4.0),
+        steps: int = 500,
+    ) -> None:
+        super().__init__(start=start, perturb=perturb, improve=improve, accept=accept, steps=steps)

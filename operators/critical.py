@@ -1,0 +1,82 @@
+"""Local searches around the critical factory: RLS1 and RLS2 of BSIG."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..framework import Problem, register
+from ..framework.errors import number
+from ..framework.native.moves import critical_jobs, factory_at, index_of, placed
+from ..framework.native.runtime import expired, shuffle
+from ..framework.native.state import Core, Node, Plan
+from ..framework.operator import CompiledOperator
+from .exchange import NO_TRADE, best_trade, make_trade
+from .rz import reinsert_job
+
+
+def _insert(core: Core, node: Node, plan: Plan) -> int:
+    count, turn, failures, fresh = 1, 0, 0, True
+    while failures < count and not expired(core):
+        if fresh:
+            count = critical_jobs(core, plan, node.jobs)
+            if node.settings[0]:
+                shuffle(core, node.jobs, count)
+        fresh = count > 0 and reinsert_job(core, node, plan, node.jobs[turn % count], True)
+        turn, failures = turn + 1, 0 if fresh else failures + 1
+    return 0
+
+
+@register()
+@dataclass(repr=False)
+class CriticalInsertion(CompiledOperator):
+    """RLS1: try each job of the critical factory in each position of each factory, and keep what improves.
+
+    It stops after as many failures in a row as that factory has jobs. With `shuffled`, the jobs come in random order.
+    """
+
+    shuffled: bool = False
+
+    role = "improve"
+    kernel = staticmethod(_insert)
+    asks = ("insertions",)
+
+    def settings(self, problem: Problem) -> Sequence[float]:
+        return (self.shuffled,)
+
+
+def _exchange(core: Core, node: Node, plan: Plan) -> int:
+    count, turn, failures, fresh = int(node.settings[0]), 0, 0, True
+    while failures < count and not expired(core):
+        count = critical_jobs(core, plan, node.jobs) if fresh else count
+        fresh = False
+        if count:
+            index = index_of(plan.order, placed(plan), node.jobs[turn % count])
+            home = factory_at(plan, index)
+            trade = best_trade(
+                core, node, plan, home, index - plan.starts[home], 0, plan.factories, -1.0, NO_TRADE, 0.0
+            )
+            fresh = trade.change < 0
+            if fresh:
+                make_trade(core, node, plan, trade)
+        turn, failures = turn + 1, 0 if fresh else failures + 1
+    return 0
+
+
+@register()
+@dataclass(repr=False)
+class CriticalExchange(CompiledOperator):
+    """RLS2: exchange a job of the critical factory with the best job of another, each going to its best position.
+
+    It stops as `CriticalInsertion` does, and does nothing where there are more than `limit` jobs per factory.
+    """
+
+    limit: float | None = 20
+
+    role = "improve"
+    kernel = staticmethod(_exchange)
+    asks = ("insertions", "reinsertions", "placements")
+
+    def __post_init__(self) -> None:
+        number("CriticalExchange's limit", self.limit or 0)
+
+    def settings(self, problem: Problem) -> Sequence[float]:
+        return (problem.factories > 1 and (self.limit is None or problem.jobs <= self.limit * problem.factories),)

@@ -1,16 +1,25 @@
 """The algorithms of a study: single configurations, ablations and parameter grids."""
 
+import inspect
 import itertools
 import logging
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
+from pymoo.core.algorithm import Algorithm as PymooAlgorithm
+
+from ..algorithms import HS
+from ..framework.algorithm import Algorithm
+from ..framework.borrowed import PymooSearch
 from ..framework.errors import InputError, unknown
 from ..framework.expression import parse
+from ..framework.operator import Operator, shown_value
+from .identity import code_digest
+from .store import LEFT_OUT
 
-LEFT_OUT = "left out"
 _MOST = 4096
 _KEEP = object()
 
@@ -30,10 +39,10 @@ class Configuration:
     _settings: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
-        from pymoo.core.algorithm import Algorithm
-
         if isinstance(self.algorithm, str):
             object.__setattr__(self, "algorithm", parse(self.algorithm, "algorithm"))
+        if isinstance(self.algorithm, PymooAlgorithm) and not isinstance(self.algorithm, Algorithm):
+            object.__setattr__(self, "algorithm", PymooSearch(self.algorithm))
         if not isinstance(self.algorithm, Algorithm):
             raise InputError(f"{self.algorithm!r} is not an algorithm; give one such as IOHS(), or its name")
 
@@ -44,7 +53,9 @@ def configured(algorithm: Any) -> Configuration:
 
 def default_label(algorithm: Any) -> str:
     """A name or an expression as it was typed, else the name of the class."""
-    return algorithm.strip() if isinstance(algorithm, str) else type(configured(algorithm).algorithm).__name__
+    if isinstance(algorithm, str):
+        return algorithm.strip()
+    return type(algorithm.algorithm if isinstance(algorithm, Configuration) else algorithm).__name__
 
 
 def ablation(
@@ -138,8 +149,6 @@ def _can_go(base: Configuration, path: str) -> bool:
 
 
 def _same(one: Configuration, other: Configuration) -> bool:
-    from .identity import code_digest
-
     a, b = one.algorithm, other.algorithm
     return repr(a) == repr(b) and code_digest(a) == code_digest(b)
 
@@ -159,15 +168,18 @@ def _combinations(options: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
 
 
 def _shown(value: Any) -> str:
-    return getattr(value, "__name__", None) or repr(value)
+    """A value for a label: an operator without the parameters that it has by default."""
+    text = shown_value(value).rpartition("<locals>.")[2] if inspect.isroutine(value) else shown_value(value)
+    with suppress(TypeError, InputError):
+        if isinstance(value, Operator) and text == shown_value(type(value)()):
+            return f"{type(value).__name__}()"
+    return text
 
 
 def _label(base: str, variant: Configuration) -> str:
     """Such as "IOHS without improve.PE", and "(HS)" after it where the result is wired like that algorithm."""
-    from .. import algorithms
-
     swapped = ", ".join(f"{path}={level}" for path, level in variant._settings.items() if level != LEFT_OUT)
     dropped = ", ".join(path for path, level in variant._settings.items() if level == LEFT_OUT)
     label = base + (f" with {swapped}" if swapped else "") + (f" without {dropped}" if dropped else "")
     name, _, wiring = repr(variant.algorithm).partition("(")
-    return f"{label} (HS)" if name == "IOHS" and repr(algorithms.HS()) == f"HS({wiring}" else label
+    return f"{label} (HS)" if name == "IOHS" and repr(HS()) == f"HS({wiring}" else label

@@ -9,7 +9,7 @@ import pandas as pd
 
 from . import statistics
 from .comparison import Comparison
-from .designs import LEFT_OUT
+from .store import LEFT_OUT
 
 AS_IS = "as is"
 
@@ -32,7 +32,7 @@ class Design(NamedTuple):
 
 
 def designs(comparison: Comparison) -> list[Design]:
-    families = defaultdict(dict)  # type: dict[str, dict[str, dict[str, str]]]
+    families: dict[str, dict[str, dict[str, str]]] = defaultdict(dict)
     for row in comparison.algorithms:
         if row["family"]:
             families[row["family"]][row["algorithm"]] = row["settings"]

@@ -53,8 +53,8 @@ class _Walk:
         elif isinstance(value, np.ndarray) and value.dtype != object:
             if counts:
                 yield f"{value.dtype}{value.shape}{hashlib.sha256(value.tobytes()).hexdigest()}"
-        elif isinstance(value, list | tuple) and type(value) in (list, tuple) and not value:
-            yield from ["[]"] * counts
+        elif isinstance(value, tuple | frozenset):  # whether equal constants are one object is up to the compiler
+            yield from self._inside(value, counts)
         elif (id(value), counts) not in self._seen:
             self._seen[id(value), counts] = value
             yield from self._inside(value, counts)
@@ -82,7 +82,11 @@ class _Walk:
         state = dict(getattr(value, "__dict__", {}))
         state |= {name: getattr(value, name, None) for name in getattr(type(value), "__slots__", ())}
         yield from self.visit(type(value), counts)
-        if isinstance(value, Problem | Algorithm):  # the fingerprint and the wiring hold their data
+        if own and isinstance(value, Algorithm):  # it may have settings that its wiring does not show
+            inherited = {*vars(Algorithm()), "members"}
+            settings = {name: item for name, item in state.items() if name not in inherited and name[0] != "_"}
+            yield from self.visit(settings, counts=True)
+        elif isinstance(value, Problem | Algorithm):  # the fingerprint and the wiring hold their data
             yield from self.visit(state, counts=False)
         elif own:
             yield from self.visit(state, counts=True)

@@ -84,7 +84,7 @@ def _algorithms(entry: Any) -> dict[str, Configuration]:
         raise InputError("factorial needs ablate or swap")
     if not ablated and "grid" not in entry:
         # With no changes it can still be the baseline of other entries that change it.
-        return {label or str(entry["algorithm"]): derived(base, changes) if hasattr(base.algorithm, "parts") else base}
+        return {label or str(entry["algorithm"]): derived(base, changes)}
     if changes:
         base = Configuration(derived(base, changes).algorithm, **_picked(entry, _LIMITS))
     if not ablated:

@@ -11,6 +11,7 @@ from ..framework.errors import InputError
 
 FILE = "study.sqlite"
 FORMAT = 1
+LEFT_OUT = "left out"  # among the settings of an ablated algorithm
 Row = dict[str, Any]
 
 _SCHEMA = f"""

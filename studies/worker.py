@@ -60,7 +60,8 @@ def warm_up(tasks: Iterable[Task]) -> None:
     """Fills the kernel cache, so that the other workers only load from it."""
     for task in tasks:
         with suppress(Exception, SystemExit):  # the run itself will meet the fault and record it
-            prepare(pickle.loads(task.pickled_problem), pickle.loads(task.pickled_algorithm))
+            problem, algorithm = pickle.loads(task.pickled_problem), pickle.loads(task.pickled_algorithm)
+            prepare(problem, algorithm, alternatives=task.alternatives)
 
 
 def _outcome(result: Any, keep_alternatives: bool) -> Row:

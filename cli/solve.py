@@ -56,6 +56,7 @@ def solve(
     from .. import framework
     from ..formats.results import result_json
     from ..framework.expression import parse
+    from ..reports.renumbering import like_the_first, renumbered
     from ..reports.saving import check_output
     from .summary import progress_bar, shortfall, summary
 
@@ -84,13 +85,18 @@ def solve(
                 tolerance=share,
                 progress=progress,
             )
-        schedules = result.ranked(rank_by.value) if rank_by else result.alternatives
-        report = result_json(result, schedules) if as_json else summary(result, schedules, alternatives, rank_by) + "\n"
+        schedules = result.ranked(rank_by and rank_by.value)
+        if first is not None:
+            schedules[0] = renumbered(problem, schedules[0], like=first)
+        if as_json:
+            report = result_json(result, like_the_first(problem, schedules))
+        else:
+            report = summary(result, schedules, alternatives, rank_by and rank_by.value)
     try:
         print(report, end="", flush=True)
-    finally:  # a closed pipe must not cost the files
         if alternatives and len(schedules) < alternatives:
-            print(shortfall(len(schedules), alternatives), file=sys.stderr if as_json else sys.stdout)
+            print(shortfall(len(schedules), alternatives), file=sys.stderr if as_json else sys.stdout, flush=True)
+    finally:  # a closed pipe must not cost the files
         _write(result, schedules, out or [])
     if result.stopped == "interrupted":
         print("Interrupted; this is the best schedule so far.", file=sys.stderr)

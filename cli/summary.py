@@ -47,16 +47,19 @@ def summary(result: Result, schedules: Sequence[Schedule], asked: int | None, ra
     facts = [*wording.quality(result, chosen), ("Search", wording.search(result))]
     wide = max(len(name) for name, _ in facts)
     lines = [f"{name:{wide}}  {value}" for name, value in facts]
+    if result.start is not None:
+        moved, reordered = problem.difference(result.start, chosen)
+        lines.append(f"{'Changes':{wide}}  Against the start, {wording.changes(problem, moved, reordered)}")
+    lines.append("")
     for factory, jobs in enumerate(chosen):
-        lines += [""] if factory == 0 or len(jobs) else []
         lines.append(f"Factory {factory + 1}: {wording.factory_line(problem, chosen, factory, len(jobs))}")
         lines += _wrapped([problem.job_names[job] for job in jobs])
     if asked or ranked_by:
-        lines += ["", *_alternatives(problem, schedules, ranked_by)]
+        lines += ["", *_alternatives(result, schedules, ranked_by)]
     elif len(schedules) > 1:
         others = wording.counted(len(schedules) - 1, "other schedule")
         lines += ["", f"Also kept: {others}. --alternatives K looks for K that lie far apart, and lists them."]
-    return "\n".join(map(printable, lines))
+    return "".join(printable(line) + "\n" for line in lines)
 
 
 def shortfall(found: int, asked: int) -> str:
@@ -66,17 +69,17 @@ def shortfall(found: int, asked: int) -> str:
     )
 
 
-def _alternatives(problem: Problem, schedules: Sequence[Schedule], ranked_by: str | None) -> list[str]:
-    name = wording.objective_name(problem)
-    values = [wording.figure(schedule.objective) for schedule in schedules]
-    wide = max(map(len, [name, *values]))
-    lines = [
-        wording.counted(len(schedules), "alternative") + (f", ranked by {ranked_by}" if ranked_by else ""),
-        f"{'':4}  {name:>{wide}}  Difference from the first",
+def _alternatives(result: Result, schedules: Sequence[Schedule], ranked_by: str | None) -> list[str]:
+    columns = [
+        ["", *(str(number) for number in range(1, len(schedules) + 1))],
+        [wording.objective_name(result.problem), *(wording.figure(each.objective) for each in schedules)],
     ]
-    for number, (value, change) in enumerate(zip(values, wording.differences(problem, schedules), strict=True), 1):
-        lines.append(f"{number:4}  {value:>{wide}}  {change or '(shown above)'}")
-    return lines
+    if ranked_by:
+        columns.append([ranked_by.title(), *(wording.figure(result.measure(each, ranked_by)) for each in schedules)])
+    padded = [[cell.rjust(max(map(len, column)) + 2) for cell in column] for column in columns]
+    changes = ["Difference from the first", "(shown above)", *wording.differences(result.problem, schedules)[1:]]
+    title = wording.counted(len(schedules), "alternative") + (f", ranked by {ranked_by}" if ranked_by else "")
+    return [title, *(f"{''.join(cells)}  {change}" for *cells, change in zip(*padded, changes, strict=True))]
 
 
 def _wrapped(names: Sequence[str]) -> list[str]:

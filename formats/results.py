@@ -43,8 +43,6 @@ def result_json(result: Result, schedules: Sequence[Schedule]) -> str:
         alternatives.append(
             {"number": number, **_priced(schedule), "moved": difference.moved, "reordered": difference.reordered}
         )
-    bound = result.lower_bound
-    gap = 0.0 if chosen.objective <= bound else (chosen.objective - bound) / bound if bound > 0 else None
     document = {
         "format": FORMAT,
         "harmoflow": __version__,
@@ -59,8 +57,8 @@ def result_json(result: Result, schedules: Sequence[Schedule]) -> str:
             "fingerprint": problem.fingerprint(),
         },
         **_priced(chosen),
-        "lower_bound": bound,
-        "gap": gap,
+        "lower_bound": result.lower_bound,
+        "gap": max(0.0, 1 - result.lower_bound / chosen.objective) if chosen.objective else 0.0,
         "best_known": best_known(problem),
         "algorithm": result.algorithm,
         "seed": result.seed,
@@ -87,7 +85,7 @@ def load(path: str | os.PathLike[str], problem: Problem) -> list[Schedule]:
     """
     stored = StoredResult(path)
     schedules = [stored.schedule(problem, place) for place in stored.entries]
-    return list({tuple(map(tuple, schedule)): schedule for schedule in schedules}.values())
+    return list(dict.fromkeys(schedules))
 
 
 class StoredResult:

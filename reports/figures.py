@@ -38,15 +38,18 @@ class Sheet:
         row = min(max(420 / rows, 11.0), 22.0, _TALLEST / rows)
         room = self.width - self.left - _MARGIN
         self.gantt = Gantt(self.chart, problem.job_names, room, row, key=problem.jobs <= 2500)
-        if paged:  # the tallest factory has to fit a page; where only one fits, it may as well fill it
-            tallest, free = max(map(self.gantt.height, lines)), _A4[1] - _ABOVE - _BELOW
-            if 2 * tallest > free:
-                row = min(row + (free - tallest - 1) / len(machines), 22.0)
-                self.gantt = Gantt(self.chart, problem.job_names, room, row, key=self.gantt.key)
+        if paged:
+            # All on one page if that leaves the rows legible. Else the tallest factory must fit, and may fill its page.
+            heights, free = [self.gantt.height(line) for line in lines], _A4[1] - _ABOVE - _BELOW - 1
+            if (together := row + (free - sum(heights)) / rows) >= 11:
+                row = together
+            elif 2 * max(heights) > free:
+                row += (free - max(heights)) / len(machines)
+            self.gantt = Gantt(self.chart, problem.job_names, room, min(row, 22.0), key=self.gantt.key)
         self.title = f"{wording.objective_name(problem)} {wording.figure(schedule.objective)}"
         self.subtitle = ": ".join(filter(None, [problem.label, wording.size(problem)]))
         if result is not None and 0 < result.lower_bound < math.inf:
-            gap = wording.gap(schedule.objective, result.lower_bound).split(" above")[0]
+            gap = wording.gap(schedule.objective, result.lower_bound).partition(",")[0]
             self.subtitle += f". Lower bound {wording.figure(result.lower_bound)}, gap {gap}."
 
     def pages(self) -> list[list[Line]]:
@@ -72,8 +75,6 @@ class Sheet:
         self.gantt.draw(ax, lines, given / needed)
         if legend := ax.get_legend():
             legend.set_bbox_to_anchor((1 - _MARGIN / self.width, 1 - 22 / height), figure.transFigure)
-        if needed > 500:
-            ax.tick_params(axis="x", labeltop=True, pad=1)
         subtitle = shortened(self.subtitle, 9, self.width - 2 * _MARGIN)
         figure.text(_MARGIN / self.width, 1 - 36 / height, self.title, **literal(15, weight="bold"))
         figure.text(_MARGIN / self.width, 1 - 51 / height, subtitle, **literal(9, MUTED))

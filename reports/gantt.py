@@ -14,6 +14,7 @@ from matplotlib.ticker import MaxNLocator
 from ..formats.text import printable
 from .lettering import INK, MUTED, RULE, literal, shortened, width
 from .lines import COLOURS, Chart, Line
+from .wording import figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,7 +25,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "Blocked": {"facecolor": "#fff5f4", "edgecolor": "#d2554a", "hatch": "xxxxx", "linewidth": 0},
     "Transport": {"facecolor": "#f1f6fb", "edgecolor": "#5b87b0", "hatch": ".....", "linewidth": 0},
 }
-_HEADING, _KEY_ROW, _KEY_SIZE, _BELOW = 20.0, 13.0, 7.5, 8.0
+_HEADING, _KEY_ROW, _KEY_SIZE, _BELOW = 20.0, 13.0, 7.5, 10.0
 _KEY_ROWS = 8  # a longer sequence is cut short; the tables have all of it
 _SMALLEST = 4.5  # points; nothing smaller can be read on paper
 _LABELS = 1500  # about the most in one chart: more would crowd it, and text is what takes time to draw
@@ -55,6 +56,7 @@ class Gantt:
         ticks: list[tuple[float, str]] = []
         marks: dict[str, list[_Box]] = {kind: [] for kind in _STYLES}
         stride = math.ceil(7 / (self.row * scale))
+        tall = scale > 0.99 and len(lines) <= 50 and sum(map(self.height, lines)) > 700  # the axis is far from most
         top = 0.0
         for line in lines:
             bottom = top + self.height(line) - _BELOW
@@ -64,7 +66,7 @@ class Gantt:
                 self._bars(ax, line, first, marks)
                 self._labels(ax, line, first, min(8.0, 0.62 * self.row * scale))
                 ticks += [(first + (at + 0.5) * self.row, n) for at, n in enumerate(self.chart.machines)][::stride]
-                self._grid(ax, first, bottom)
+                self._grid(ax, first, bottom, scaled=tall and line is not lines[-1])
             top = bottom + _BELOW
         self._marks(ax, marks)
         self._axes(ax, ticks, top, min(8.0, 0.72 * self.row * scale * stride))
@@ -144,11 +146,13 @@ class Gantt:
                 label = ax.text(*middle, text, **literal(fitted, ha="center", va="center_baseline", zorder=4))
                 label.set(clip_on=True, in_layout=False)
 
-    def _grid(self, ax: Axes, top: float, bottom: float) -> None:
+    def _grid(self, ax: Axes, top: float, bottom: float, scaled: bool) -> None:
         _boxes(ax, [(self.left, self.right, top, bottom)], facecolor="#f7f9fa", linewidth=0, zorder=0)
         if self.chart.timed:
             ax.vlines(self._times(), top, bottom, color=RULE, linewidth=0.6, zorder=1)
             ax.vlines([self.chart.horizon], top, bottom, color=MUTED, linewidth=0.7, linestyle=(0, (3, 2)), zorder=1)
+            for time in self._times() if scaled else ():
+                ax.text(time, bottom + 8, figure(time), **literal(7, MUTED, ha="center"))
 
     def _marks(self, ax: Axes, marks: dict[str, list[_Box]]) -> None:
         handles = []

@@ -12,6 +12,7 @@ from ..formats.atomic import check_writable, written
 from ..formats.results import result_json
 from ..framework.errors import InputError
 from . import wording
+from .renumbering import like_the_first
 
 if TYPE_CHECKING:
     from ..framework import Problem, Result, Schedule
@@ -21,6 +22,7 @@ def save(result: Result, path: str | os.PathLike[str], schedules: Iterable[Sched
     """Write `result` as .json, .csv, .xlsx, .png, .svg, .pdf or .html, whole or not at all.
 
     `schedules` chooses and orders the alternatives, as `result.ranked("idle")` does. Tables and charts show the first.
+    In the others, interchangeable factories are numbered to match it.
     """
     check_output(path, result.problem)
     chosen = list(result.alternatives if schedules is None else schedules)
@@ -30,7 +32,7 @@ def save(result: Result, path: str | os.PathLike[str], schedules: Iterable[Sched
         raise InputError("schedules must be a list of schedules, such as [result.alternatives[1]]")
     extension = Path(path).suffix.lower()
     with written(path) as draft:
-        _WRITERS[extension](result, chosen, draft, extension[1:])
+        _WRITERS[extension](result, like_the_first(result.problem, chosen), draft, extension[1:])
 
 
 def check_output(path: str | os.PathLike[str], problem: Problem, inputs: Iterable[str | os.PathLike[str]] = ()) -> None:

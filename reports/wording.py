@@ -52,12 +52,12 @@ def size(problem: Problem) -> str:
 
 
 def gap(value: float, bound: float) -> str:
-    """How far `value` lies above the lower bound."""
+    """The share of `value` that a better schedule could save at most."""
     if value <= bound:
         return "0%, so this is optimal"
     if not math.isfinite(bound) or bound <= 0:
         return "unknown, for want of a positive lower bound"
-    return f"{percent((value - bound) / bound)} above the lower bound"
+    return f"{percent(1 - bound / value)}, the most that could still be saved"
 
 
 def deviation(problem: Problem, value: float) -> str | None:

@@ -1,0 +1,99 @@
+"""The page, in a real browser."""
+
+import shutil
+
+import pytest
+
+from harmoflow.reports import save
+from harmoflow.reports.renumbering import renumbered
+
+FLAGS = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
+FLAGS += ["--disable-component-update", "--disable-sync"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    api = pytest.importorskip("playwright.sync_api")
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("chromium is not on the PATH")
+    with api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=FLAGS)
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens a result's page, which must raise no error, open no dialog and fetch nothing."""
+    page, path, faults = browser.new_page(viewport={"width": 1300, "height": 900}), tmp_path / "plan.html", []
+    for event in ("pageerror", "dialog", "console"):
+        page.on(event, lambda fault: faults.append(fault))
+    page.on("request", lambda request: request.url == path.as_uri() or faults.append(request.url))
+
+    def opened(result):
+        save(result, path)
+        page.goto(path.as_uri())
+        return page
+
+    yield opened
+    page.close()
+    assert faults == []
+
+
+def shown(page):
+    return [section.locator(".sequence bdi").all_text_contents() for section in page.locator("section").all()]
+
+
+def named(result, schedule):
+    return [[result.problem.job_names[job] for job in jobs] for jobs in schedule]
+
+
+def test_it_shows_the_schedule_with_names_as_text(show, awkward):
+    page = show(awkward)
+    assert shown(page) == named(awkward, awkward.schedule)
+    assert page.inner_text("h1") == "Schedule for <i>$l^$"
+    assert page.locator(".bar").count() == 24
+    assert page.locator("img, i").count() == 0
+    assert f"{awkward.gap:.2%}" in page.inner_text("#quality")
+
+
+def test_the_switch_shows_another_alternative_and_how_it_differs(show, awkward):
+    page, other = show(awkward), awkward.alternatives[2]
+    page.get_by_role("radio", name="3").check()
+    assert sorted(shown(page)) == sorted(named(awkward, other))
+    assert page.inner_text("#changes").startswith("Alternative 3 of 3. Against the first")
+    difference = awkward.problem.difference(awkward.schedule, renumbered(awkward.problem, other, awkward.schedule))
+    assert (page.locator(".moved").count(), page.locator(".reordered").count()) == tuple(map(len, difference))
+
+
+def test_hovering_gives_details_and_the_controls_work(show, held_up):
+    page = show(held_up)
+    page.locator("section .blocked").hover()
+    assert page.locator("#tooltip div").all_text_contents()[:3] == [
+        "B",
+        "M1: 3 to 5 (takes 2)",
+        "Blocked for 3, until 8",
+    ]
+    page.locator("section .setup").hover()
+    assert "Setup 1\nOn the critical path" in page.inner_text("#tooltip")
+    assert page.locator("section .critical:visible").count() == 3
+    page.get_by_label("Critical path").uncheck()
+    assert page.locator("section .critical:visible").count() == 0
+    assert page.locator("#tooltip").is_hidden()
+    page.get_by_label("Job lists").check()
+    assert page.locator("tbody tr:visible").count() == 2
+    before = page.locator(".bar").first.bounding_box()["width"]
+    page.get_by_label("Zoom").fill("1")
+    assert page.locator(".bar").first.bounding_box()["width"] == pytest.approx(2 * before, rel=0.02)
+
+
+def test_without_a_timetable_each_job_is_one_box(show, unclocked):
+    page = show(unclocked)
+    assert page.locator(".bar").count() == 5
+    assert page.locator("#critical-switch").is_hidden()
+
+
+def test_600_jobs_fit_the_window_and_each_has_a_label(show, large):
+    page = show(large)
+    assert page.evaluate("document.querySelectorAll('.bar').length") == 12000
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    assert page.evaluate("document.querySelectorAll('.sequence li').length") == 600
+    assert page.evaluate("document.querySelectorAll('g:has(text)').length") >= 570

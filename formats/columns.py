@@ -146,20 +146,18 @@ def _find_ids(table: Table) -> None:
         return
     for column in unknown:
         cells = column.cells
-        first = all(other.role not in (None, "numbered") for other in table.columns[: table.columns.index(column)])
+        first = all(other.role in ("other", "ignored") for other in table.columns[: table.columns.index(column)])
         if headings.is_trade(column.heading) or column.unit:
             continue
         counts = is_run(cells) or (len(cells) > 5 and is_run(cells[:-1]))  # the last may be a total
         odd = column.heading and len(having(table, "numbered")) >= 2
         unheaded = table.headed and not column.heading and column is table.columns[0]
         padded = any(cell.isdecimal() and len(cell) > 2 and cell[0] == "0" for cell in cells) and _distinct(cells)
-        if (counts and len(cells) >= 5) or (first and (unheaded or padded or (counts and (odd or table.size)))):
+        if first and (unheaded or padded or (counts and (len(cells) >= 5 or odd or table.size))):
             column.role = "job"
-        elif not first:
-            continue
-        elif counts and len(cells) >= 3:
+        elif counts and len(cells) >= (3 if first else 5):
             raise doubt(table, column, "it counts the rows")
-        elif len(cells) >= 6 and _rises(cells) and not having(table, "job", "text"):
+        elif first and len(cells) >= 6 and _rises(cells) and not having(table, "job", "text"):
             raise doubt(table, column, "it rises like a list of ids")
 
 

@@ -57,7 +57,7 @@ def _code_page(raw: bytes) -> str:
         for name, letters in _ALPHABETS:
             if set(beyond.decode(name, "replace")) <= set(letters + letters.upper() + _SIGNS):
                 return name
-    if 3 * len(beyond) <= 2 * len(sample):
+    if 3 * len(beyond) <= 2 * len(sample) and 3 * sum(byte < 0xA0 for byte in beyond) <= len(beyond):
         return "cp1252"
 
     from charset_normalizer import from_bytes

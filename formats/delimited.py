@@ -18,6 +18,8 @@ _SAMPLE = 60
 
 
 def text_grid(text: str, source: str, options: Options) -> Grid:
+    if text.count("\n\n\n") > 400_000:  # more than a spreadsheet's rows, and slow to step through
+        raise InputError(f"{source} has over a million empty lines; remove them")
     if declared := re.match(r'"?sep=([\t;|,])"?[\t;,]*(?=\n)', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() :]
     else:

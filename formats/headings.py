@@ -23,7 +23,7 @@ _JOB = _set(
     "auftrag artikel produkt teil zadanie zlecenie commande tache produit trabajo pedido orden tarea tarefa producto "
     "lavoro ordine zakazka заказ работа задача 工件 订单 作业"
 )
-_ID = _set("id ids no nr num number name names code ref reference index idx key label lp nummer nazwa nom nombre")
+_ID = _set("id ids no nr num number name names code ref reference index idx key label pos lp nummer nazwa nom nombre")
 _MACHINE = _set(
     "machine machines station stations workstation resource workcenter workcentre center centre equipment "
     "maschine maszyna maquina macchina stroj станок машина 机器"

@@ -162,9 +162,10 @@ def _text(text: str, source: str, options: Options) -> Instance:
 
 def _contents(path: Path, source: str) -> bytes:
     try:
-        limits.check_bytes(source, path.stat().st_size)
+        size = path.stat().st_size
+        limits.check_bytes(source, size)
         with path.open("rb") as file:
-            raw = file.read(limits.BYTES + 1)  # a pipe has no size
+            raw = file.read() if size and path.is_file() else file.read(limits.BYTES + 1)  # a pipe has no size
     except FileNotFoundError:
         raise InputError(f"there is no file {source}, and it is no benchmark name such as Ta031_3") from None
     except InputError:

@@ -46,7 +46,8 @@ def _refuse_pairs(table: Table, options: Options) -> None:
 def _read_jobs(table: Table, options: Options) -> Instance:
     assign(table, options)
     machines = machine_columns(table, options)
-    limits.check_size(table.source, max(len(table.lines) - 1, 1), max(len(machines) - 1, 1))
+    if len(machines) > limits.MACHINES + 1:  # one may yet be a total
+        limits.check_size(table.source, machines=len(machines))
     if table.size:
         _check_size(table, len(machines), options, spare=1)
     times = values(table, machines, options)[0]

@@ -194,6 +194,7 @@ AMBIGUOUS = {
     "no heading": (beside("", 9, 2, 2, 4), "--ignore 5", {"ignore": [5]}, TIMES[0]),
     "foreign due date": (beside("Eräpäivä", 900, 700, 800, 950), "--due-column", {"due_column": "eräpäivä"}, TIMES[0]),
     "rising ids": ("".join(f"{k * k} 50 {k % 4}\n" for k in range(2, 9)), "--job-column", {"job_column": 1}, [50, 2]),
+    "a count beside names": (beside("X", *"12345", table=CLEAN + "E,1,1,2\n"), "--ignore X", {"ignore": "X"}, TIMES[0]),
     "route": ("Job,M2,M1\nA,5,6\n", "--machines", {"machines": ["M1", "M2"]}, [6, 5]),
     "operations": (
         "a,b,c\n7,1,5\n7,2,6\n9,1,7\n9,2,4\n",

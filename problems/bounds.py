@@ -29,7 +29,7 @@ def lower_bound(problem: Flowshop) -> float:
         bound = max(earliest.sum(), _shortest_first(times, heads, tails, lines)) - shop.release.sum()
     else:
         bound = max(earliest.max(), _machines(times, heads, tails, lines), _pairs(times, heads, tails, lines))
-    return float(np.ceil(bound) if problem._whole_scale else bound) / problem.scale
+    return float(np.ceil(bound) if problem.whole else bound) / problem.scale
 
 
 def _machines(times: Array, heads: Array, tails: Array, lines: int) -> float:
@@ -66,3 +66,14 @@ def _shortest_first(times: Array, heads: Array, tails: Array, lines: int) -> flo
     """On the parallel copies of one machine, the sum of the ends is least with the shortest operations first."""
     followers = np.arange(len(times))[::-1] // lines + 1
     return float((followers @ np.sort(times, axis=0) + len(times) * heads.min(axis=0) + tails.sum(axis=0)).max())
+
+
+def with_setups(problem: Flowshop, setups: Array) -> float:
+    """For the makespan, given each operation's shortest setup in ticks: some copy of a machine has its share of the
+    work and the setups, and is followed by a tail."""
+    if problem.summed:
+        return 0.0
+    times = problem.shop.times.min(axis=0)
+    tails = (times.sum(axis=1, keepdims=True) - times.cumsum(axis=1)).min(axis=0) + problem.shop.transport.min()
+    bound = ((times + setups).sum(axis=0) / min(problem.factories, problem.jobs) + tails).max()
+    return float(np.ceil(bound) if problem.whole else bound) / problem.scale

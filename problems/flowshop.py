@@ -1,6 +1,6 @@
 """The data of a distributed flowshop, and what its variants share."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
@@ -119,6 +119,11 @@ class Flowshop(Problem):
         """Ticks per unit of time, so that decimal times add up exactly."""
         return self._whole_scale or 1
 
+    @property
+    def whole(self) -> bool:
+        """Whether each time is a whole number of ticks."""
+        return self._whole_scale is not None
+
     def ticks(self, values: ArrayLike) -> NDArray[np.float64]:
         """Times of this instance in ticks."""
         scaled = np.asarray(values, float) * self.scale
@@ -150,11 +155,6 @@ class Flowshop(Problem):
         """All the data that is counted in time and that the objective depends on."""
         return [self.times, self.release, self.transport, self.due if self.objective == "tardiness" else None]
 
-    def _same_factories(self) -> Sequence[Hashable]:
-        shop = self.shop
-        tables = [table.tobytes() for table in shop.times] if len(shop.times) > 1 else [b""] * self.factories
-        return list(zip(tables, shop.transport.tolist(), strict=True))
-
     @cached_property
     def _whole_scale(self) -> int | None:
         scale = common_scale(self._durations())
@@ -162,7 +162,9 @@ class Flowshop(Problem):
         return scale if scale and longest * scale * (self.jobs if self.summed else 1) <= EXACT else None
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in super().__getstate__().items() if name not in ("shop", "_whole_scale")}
+        """The data without what is derived from it, so that a pickle and a fingerprint do not depend on use."""
+        state = super().__getstate__()
+        return {name: state[name] for name in state if not isinstance(getattr(type(self), name, None), cached_property)}
 
     def __repr__(self) -> str:
         size = f"{self.jobs} jobs, {self.machines} machines, {self.factories} factories"

@@ -1,0 +1,76 @@
+"""The blocking flowshop: with no room between the machines, a job holds its machine until the next is free."""
+
+from typing import Any
+
+import numpy as np
+
+from ..framework import Kernels, register
+from ..framework.native.compiler import inline
+from ..framework.native.vectors import fill
+from .both_ways import moves_by
+from .builtin import Array, BuiltinShop, on_vectors
+from .flowshop import Shop, charge, own
+from .forwards import insertions_by
+from .lanes import RELEASE, pick, words
+
+
+def step(shop: Shop, factory: int, state: Any, previous: int, job: int) -> float:
+    """leaves[m] = max(leaves[m - 1] + time[m], when the job before leaves m + 1)."""
+    table, machines = own(shop.times, factory), shop.times.shape[2]
+    leaves = max(shop.release[job], state[0])
+    for machine in range(machines):
+        leaves += shop.times[table, job, machine]
+        if machine + 1 < machines:
+            leaves = max(leaves, state[machine + 1])
+        state[machine] = leaves
+    state[machines] = charge(shop, factory, job, leaves, state[machines])
+    return state[machines]
+
+
+@inline
+def _ahead(heads: Any, out: Any, times: Any, setups: Any, machines: int) -> Any:
+    """heads[m] is when the last job leaves m. heads[machines] stays 0: nothing blocks the way out."""
+    leaves = max(pick(times, machines + RELEASE), heads[0])
+    for m in range(machines):
+        leaves = max(leaves + pick(times, m), heads[m + 1])
+        out[m] = leaves
+    return leaves
+
+
+@inline
+def _behind(tails: Any, out: Any, times: Any, setups: Any, machines: int) -> None:
+    """tails[m] is the longest path from the moment when m is free for the first job."""
+    path = fill(tails, 0)
+    for m in range(machines - 1, -1, -1):
+        path = max(path, tails[m])
+        out[m + 1] = path
+        path = path + pick(times, m)
+    out[0] = path
+
+
+@inline
+def _join(heads: Any, times: Any, into: Any, onward: Any, tails: Any, machines: int) -> Any:
+    leaves, makespan = heads[0], fill(heads, 0)
+    for m in range(machines):
+        leaves = max(leaves + pick(times, m), heads[m + 1])
+        makespan = max(makespan, leaves + tails[m])
+    return makespan
+
+
+_BOTH_WAYS, _FORWARDS = moves_by(_ahead, _behind, _join), {"insertions": insertions_by(_ahead)}
+
+
+@register("blocking")
+class Blocking(BuiltinShop):
+    """No room between the machines: a finished job holds its machine until the next one is free."""
+
+    def _plain(self) -> Kernels:
+        return self._stepping(step)
+
+    def _moves(self) -> dict[str, Any]:
+        return on_vectors(words(self), **(_BOTH_WAYS if self._has_tails else _FORWARDS))
+
+    def _passages(self, factory: int, sequence: list[int], times: Array) -> tuple[Array, Any, Array]:
+        leaves = np.array([*self._states(factory, sequence)])
+        entries = np.maximum(self.shop.release[sequence], [0, *leaves[:-1, 0]])
+        return np.column_stack((entries, leaves[:, :-1])), 0, leaves

@@ -1,0 +1,166 @@
+"""The no-idle flowshop: a machine that has started works without a pause until its last job.
+
+Each machine starts a *lag* after the one before, and the first starts late enough for every release date:
+
+    lag[m] = max over k of (the work of the first k + 1 jobs on m - 1) - (the work of the first k jobs on m)
+
+The lags do not depend on each other. A later job can raise one, and so put off the jobs before it.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..framework import Kernels, register
+from ..framework.native.compiler import inline
+from .both_ways import moves_by
+from .builtin import Array, BuiltinShop, on_vectors
+from .flowshop import FLOWTIME, MAKESPAN, Shop, charge, own
+from .lanes import excess, pick, words
+
+
+@inline
+def _terms(shop: Shop, table: int, job: int, machine: int) -> tuple[float, float]:
+    """How long a job keeps a machine's start waiting, and by how much it changes that wait for the jobs after it."""
+    if machine == 0:
+        return shop.release[job], -shop.times[table, job, 0]
+    before = shop.times[table, job, machine - 1]
+    return before, before - shop.times[table, job, machine]
+
+
+def step(shop: Shop, factory: int, state: Any, previous: int, job: int) -> float:
+    """For the makespan and the flowtime. The state is each machine's lag, then its running difference of work, then
+    the last machine's work, the number of jobs, and the sum of their flowtimes without the lags."""
+    table, machines, start = own(shop.times, factory), shop.times.shape[2], 0.0
+    for machine in range(machines):
+        wait, shift = _terms(shop, table, job, machine)
+        state[machine] = max(state[machine], state[machines + machine] + wait)
+        state[machines + machine] += shift
+        start += state[machine]
+    work, count, total = 2 * machines, 2 * machines + 1, 2 * machines + 2
+    state[work] += shop.times[table, job, machines - 1]
+    state[count] += 1
+    state[total] = charge(shop, factory, job, state[work], state[total])
+    return state[total] + (start if shop.objective == MAKESPAN else state[count] * start)
+
+
+class Scratch(NamedTuple):
+    shop: Shop
+    later: Array  # one number for each position
+
+
+def cost(work: Scratch, factory: int, sequence: Any) -> float:
+    """O(n M). Tardiness has no step function, since each new job may change how late every earlier one is."""
+    shop = work.shop
+    table, machines, end, total = own(shop.times, factory), shop.times.shape[2], 0.0, 0.0
+    for machine in range(machines):
+        lag = difference = 0.0
+        for job in sequence:
+            wait, shift = _terms(shop, table, job, machine)
+            lag, difference = max(lag, difference + wait), difference + shift
+        end += lag
+    for job in sequence:
+        end += shop.times[table, job, machines - 1]
+        total = charge(shop, factory, job, end, total)
+    return total
+
+
+def insertions(work: Scratch, factory: int, sequence: Any, job: int, costs: Any) -> None:
+    """O(n M) for all positions, and O(n^2) more for tardiness.
+
+    A new lag is the largest of the terms before the position, the job's own, and those after it, all shifted alike.
+    """
+    shop, later, n = work.shop, work.later, len(sequence)
+    table, last = own(shop.times, factory), shop.times.shape[2] - 1
+    for k in range(n + 1):
+        costs[k] = 0.0
+    for machine in range(last + 1):
+        later[n] = -np.inf
+        for k in range(n - 1, -1, -1):
+            wait, shift = _terms(shop, table, sequence[k], machine)
+            later[k] = max(wait, shift + later[k + 1])
+        own_wait, own_shift = _terms(shop, table, job, machine)
+        lag = difference = 0.0
+        for k in range(n + 1):
+            costs[k] += max(lag, difference + max(own_wait, own_shift + later[k]))
+            if k < n:
+                wait, shift = _terms(shop, table, sequence[k], machine)
+                lag, difference = max(lag, difference + wait), difference + shift
+
+    # costs[k] is now the start of the last machine, and later[k] becomes its work before position k.
+    time, flowtime = shop.times[table, job, last], 0.0
+    later[0] = 0.0
+    for k in range(n):
+        later[k + 1] = later[k] + shop.times[table, sequence[k], last]
+        flowtime = charge(shop, factory, sequence[k], later[k + 1], flowtime)
+    for k in range(n + 1):
+        start = costs[k]
+        if shop.objective == MAKESPAN:
+            costs[k] = charge(shop, factory, job, start + later[n] + time, 0.0)
+        elif shop.objective == FLOWTIME:
+            costs[k] = charge(shop, factory, job, start + later[k] + time, flowtime + n * start + (n - k) * time)
+        else:
+            total = charge(shop, factory, job, start + later[k] + time, 0.0)
+            for i in range(n):
+                total = charge(shop, factory, sequence[i], start + later[i + 1] + (time if i >= k else 0.0), total)
+            costs[k] = total
+
+
+@inline
+def _ahead(heads: Any, out: Any, times: Any, setups: Any, machines: int) -> None:
+    """heads[m] is how long m + 1 works on after m has ended, and heads[machines] is the makespan."""
+    makespan = heads[machines] + pick(times, machines - 1)
+    for m in range(machines - 1):
+        makespan = makespan + excess(pick(times, m), heads[m])
+        out[m] = excess(heads[m], pick(times, m)) + pick(times, m + 1)
+    out[machines] = makespan
+
+
+@inline
+def _behind(tails: Any, out: Any, times: Any, setups: Any, machines: int) -> None:
+    """tails[m] is the lag of m + 1, and tails[machines] is the work of the last machine."""
+    for m in range(machines - 1):
+        out[m] = excess(tails[m], pick(times, m + 1)) + pick(times, m)
+    out[machines] = tails[machines] + pick(times, machines - 1)
+
+
+@inline
+def _join(heads: Any, times: Any, into: Any, onward: Any, tails: Any, machines: int) -> Any:
+    makespan = heads[machines] + pick(times, machines - 1) + tails[machines]
+    for m in range(machines - 1):
+        overhang = excess(heads[m], pick(times, m)) + pick(times, m + 1)
+        makespan = makespan + (excess(pick(times, m), heads[m]) + excess(tails[m], overhang))
+    return makespan
+
+
+_BOTH_WAYS = moves_by(_ahead, _behind, _join)
+
+
+@register("no-idle")
+class NoIdle(BuiltinShop):
+    """A machine that has started works without a pause until its last job."""
+
+    def least_increases(self) -> Array:
+        """A job that is longer on a machine than on the one before can fill a gap, so the cost may even fall."""
+        if not self._has_tails:
+            return np.full(self.jobs, -np.inf)
+        times = self.shop.times
+        return (times[:, :, -1] - np.maximum(np.diff(times, axis=2), 0).sum(axis=2)).min(axis=0) / self.scale
+
+    def _plain(self) -> Kernels:
+        if self.objective == "tardiness":
+            return Kernels(data=self._scratch(), cost=cost, scale=self.scale)
+        return Kernels(data=self.shop, step=step, state_size=2 * self.machines + 3, scale=self.scale)
+
+    def _moves(self) -> dict[str, Any]:
+        vectors = on_vectors(words(self), **_BOTH_WAYS) if self._has_tails else {}
+        return vectors or {"work": self._scratch(), "insertions": insertions}
+
+    def _passages(self, factory: int, sequence: list[int], times: Array) -> tuple[Array, Any, Array]:
+        done = times.cumsum(axis=0)
+        ready = np.column_stack((self.shop.release[sequence], done[:, :-1]))
+        ends = done + (ready - (done - times)).max(axis=0).cumsum()
+        return np.maximum(ends - times, 0), 0, ends
+
+    def _scratch(self) -> Scratch:
+        return Scratch(self.shop, np.zeros(self.jobs + 1))

@@ -1,0 +1,113 @@
+"""The flowshop with sequence-dependent setups, which a machine may do before the job has arrived."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..framework import InputError, Kernels, register
+from ..framework.native.compiler import inline
+from ..framework.native.vectors import fill
+from . import bounds
+from .both_ways import moves_by
+from .builtin import Array, BuiltinShop, on_vectors
+from .flowshop import Shop, charge, own
+from .forwards import insertions_by
+from .lanes import RELEASE, pick, words
+from .tables import table
+
+
+class ShopWithSetups(NamedTuple):
+    shop: Shop
+    setups: Array  # [previous job, next job, machine]
+
+
+def step(data: ShopWithSetups, factory: int, state: Any, previous: int, job: int) -> float:
+    """end[m] = max(end[m - 1], when m became free + the setup) + time[m]."""
+    shop, before = data.shop, job if previous < 0 else previous
+    times, machines = own(shop.times, factory), shop.times.shape[2]
+    end = shop.release[job]
+    for machine in range(machines):
+        end = max(end, state[machine] + data.setups[before, job, machine]) + shop.times[times, job, machine]
+        state[machine] = end
+    state[machines] = charge(shop, factory, job, end, state[machines])
+    return state[machines]
+
+
+@inline
+def _ahead(heads: Any, out: Any, times: Any, setups: Any, machines: int) -> Any:
+    end = pick(times, machines + RELEASE)
+    for m in range(machines):
+        end = max(end, heads[m] + pick(setups, m)) + pick(times, m)
+        out[m] = end
+    return end
+
+
+@inline
+def _behind(tails: Any, out: Any, times: Any, setups: Any, machines: int) -> None:
+    """tails[m] is the longest path from the first job's start on m, so it leaves out the setup before that job."""
+    path = fill(tails, 0)
+    for m in range(machines - 1, -1, -1):
+        path = max(path, tails[m] + pick(setups, m)) + pick(times, m)
+        out[m] = path
+
+
+@inline
+def _join(heads: Any, times: Any, into: Any, onward: Any, tails: Any, machines: int) -> Any:
+    end = makespan = fill(heads, 0)
+    for m in range(machines):
+        end = max(end, heads[m] + pick(into, m)) + pick(times, m)
+        makespan = max(makespan, end + (pick(onward, m) + tails[m]))
+    return makespan
+
+
+_BOTH_WAYS, _FORWARDS = moves_by(_ahead, _behind, _join, with_setups=True), {"insertions": insertions_by(_ahead)}
+
+
+@register("setups")
+class Setups(BuiltinShop):
+    """Setups that depend on the machine and on the job before, and that may be done before the job arrives.
+
+    setups[machine][previous job][next job]; the diagonal is the setup of a factory's first job. The other keywords are
+    those of `Flowshop`.
+    """
+
+    def __init__(
+        self, times: ArrayLike, factories: int | None = None, *, setups: ArrayLike | None = None, **data: Any
+    ) -> None:
+        if setups is None:
+            raise InputError("the problem 'setups' needs setup times, setups[machine][previous job][next job]")
+        self.setups = table("setups", setups)
+        super().__init__(times, factories, **data)
+        if self.setups.shape != (shape := (self.machines, self.jobs, self.jobs)):
+            raise InputError(
+                f"setups[machine][previous job][next job] must have the shape {shape}, not {self.setups.shape}"
+            )
+
+    def lower_bound(self) -> float:
+        return max(super().lower_bound(), bounds.with_setups(self, self._data.setups.min(axis=0)))
+
+    def least_increases(self) -> Array:
+        """A job between two others can replace a long setup with two short ones, so the cost may even fall."""
+        setups = self._data.setups
+        detour = setups.min(axis=0) + setups.min(axis=1) - setups.max(axis=(0, 1))
+        delay = (self.shop.times.min(axis=0) + np.minimum(detour, 0)).min(axis=1) / self.scale
+        return delay if self._has_tails else np.where(delay >= 0, super().least_increases(), -np.inf)
+
+    def _plain(self) -> Kernels:
+        return self._stepping(step, self._data)
+
+    def _moves(self) -> dict[str, Any]:
+        return on_vectors(words(self, self._data.setups), **(_BOTH_WAYS if self._has_tails else _FORWARDS))
+
+    def _passages(self, factory: int, sequence: list[int], times: Array) -> tuple[Array, Any, Array]:
+        starts, _, ends = super()._passages(factory, sequence, times)
+        return starts, self._data.setups[[sequence[0], *sequence[:-1]], sequence], ends
+
+    def _durations(self) -> list[NDArray[Any] | None]:
+        return [*super()._durations(), self.setups]
+
+    @cached_property
+    def _data(self) -> ShopWithSetups:
+        return ShopWithSetups(self.shop, np.ascontiguousarray(self.ticks(self.setups).transpose(1, 2, 0)))

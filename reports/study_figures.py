@@ -63,7 +63,7 @@ def _figures(results: Results, operators: pd.DataFrame) -> Iterator[tuple[str, s
     summary = comparison.summary.rename(columns={"arpd": "mean"})
     yield "summary", "Mean deviation with 95% intervals. Lower is better.", _forest(summary.index, summary, measure)
     if len(rows := results.contributions()):
-        names = rows["change"] + " in " + rows["context"]
+        names = rows["change"] + (" in " + rows["context"] if rows["context"].nunique() > 1 else "")
         figure = _forest(names, rows.rename(columns={"difference": "mean"}), f"Change of {comparison.measure} (points)")
         yield "contributions", "The effect of each change, with 95% intervals. A filled mark is significant.", figure
     for number, design in enumerate(effects.designs(comparison), 1):
@@ -94,7 +94,7 @@ def _look(index: int) -> dict[str, Any]:
 
 def _legend(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) -> None:
     longest = max(map(len, labels))
-    columns = 4 if longest <= 24 else 3 if longest <= 36 else 2
+    columns = 4 if longest <= 24 else 3 if longest <= 36 and len(labels) != 4 else 2
     texts = [" " + shortened(label, 9, 270) for label in labels]  # a label that starts with "_" would be hidden
     figure.legend(handles, texts, loc="outside lower center", ncols=columns)
     figure.set_figheight(figure.get_figheight() + 0.2 * -(-len(labels) // columns))
@@ -129,9 +129,9 @@ def _means(comparison: Comparison, factors: list[str], labels: list[str], column
         handles = []
         for index, label in enumerate(labels):
             own = means[means["algorithm"] == label]
-            places = np.arange(len(levels)) + 0.04 * (index - (len(labels) - 1) / 2)
             # The objective varies so much with the other sizes that its intervals would hide the lines.
             error = own["high"] - own["mean"] if column == "rpd" else None
+            places = np.arange(len(levels)) + (0 if error is None else 0.03 * (index - (len(labels) - 1) / 2))
             handles.append(ax.errorbar(places, own["mean"], error, elinewidth=0.8, **_look(index)).lines[0])
         step = -(-len(levels) // 8)
         ax.set_xticks(range(0, len(levels), step), [f"{level:g}" for level in levels[::step]])
@@ -214,7 +214,9 @@ def _operators(means: pd.DataFrame, labels: list[str]) -> Figure:
             rows += [(label, 0, 0, -1), *((row.part, row.time, row.gain, index) for row in own.itertuples())]
     names, time, gain, owners = zip(*rows, strict=True)
     figure, axes = _panels(2, 0.75 + 0.19 * len(rows))
-    for ax, values, axis in zip(axes, (time, gain), ("Time (% of a run)", "Gain (% of the best value)"), strict=True):
+    for ax, values, axis in zip(
+        axes, (time, gain), ("Time (% of a run)", "Gain of all calls (% of the best value)"), strict=True
+    ):
         ax.barh(range(len(rows)), values, color=[_COLOURS[owner] for owner in owners], height=0.7)
         _rows(ax, names, 230)
         ax.set_xlabel(axis)

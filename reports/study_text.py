@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _TERMINAL_ROWS = 12
 _ONE_PAGE = 35
+_BUSY = 0.85
 _LATEX = {letter: "\\" + letter for letter in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
@@ -67,6 +68,9 @@ def caveats(results: Results) -> list[str]:
         )
     if len({row["budget"] for row in results._comparison.algorithms}) > 1:
         notes.append("The algorithms had different budgets.")
+    timed = results.runs[results.runs["stopped"] == "time"].dropna(subset="cpu_share")
+    if len(timed) and (share := (timed["cpu_share"] * timed["seconds"]).sum() / timed["seconds"].sum()) < _BUSY:
+        notes.append(f"The timed runs got only {share:.0%} of a core on average: the machine was busy with other work.")
     if len(environments(results)) > 1:
         notes.append("The runs come from different versions of the software or different systems.")
     return notes

@@ -14,11 +14,12 @@ from pymoo.core.algorithm import Algorithm as PymooAlgorithm
 from ..algorithms import HS
 from ..framework.algorithm import Algorithm
 from ..framework.borrowed import PymooSearch
+from ..framework.combinators import Combinator
 from ..framework.errors import InputError, unknown
 from ..framework.expression import parse
-from ..framework.operator import Operator, shown_value
+from ..framework.operator import Operator, name_of, shown_value
 from .identity import code_digest
-from .store import LEFT_OUT
+from .store import WITHOUT
 
 _MOST = 4096
 _KEEP = object()
@@ -116,7 +117,7 @@ def derived(base: Configuration, changes: Mapping[str, Any]) -> Configuration:
         algorithm = algorithm.changed(others)
     for path in reversed(dropped):  # from the end, so that the paths of the others stay as they are
         algorithm = algorithm.without(path)
-    settings = {path: LEFT_OUT if path in dropped else _shown(value) for path, value in changes.items()}
+    settings = {path: WITHOUT + _name(base, path) if path in dropped else _shown(new) for path, new in changes.items()}
     family = base._family or repr(base.algorithm)
     return replace(base, algorithm=algorithm, _family=family, _settings={**base._settings, **settings})
 
@@ -167,6 +168,14 @@ def _combinations(options: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
     return [dict(zip(options, values, strict=True)) for values in itertools.product(*options.values())]
 
 
+def _name(base: Configuration, path: str) -> str:
+    """A part by its operator, where that tells it from the others; else by its path."""
+    parts = base.algorithm.parts()
+    name = name_of(parts[path])
+    alone = [name_of(part) for part in parts.values()].count(name) == 1
+    return name if alone and name.isidentifier() and not isinstance(parts[path], Combinator) else path
+
+
 def _shown(value: Any) -> str:
     """A value for a label: an operator without the parameters that it has by default."""
     text = shown_value(value).rpartition("<locals>.")[2] if inspect.isroutine(value) else shown_value(value)
@@ -177,9 +186,10 @@ def _shown(value: Any) -> str:
 
 
 def _label(base: str, variant: Configuration) -> str:
-    """Such as "IOHS without improve.PE", and "(HS)" after it where the result is wired like that algorithm."""
-    swapped = ", ".join(f"{path}={level}" for path, level in variant._settings.items() if level != LEFT_OUT)
-    dropped = ", ".join(path for path, level in variant._settings.items() if level == LEFT_OUT)
+    """Such as "IOHS without PE", and "(HS)" after it where the result is wired like that algorithm."""
+    settings = variant._settings.items()
+    swapped = ", ".join(f"{path}={level}" for path, level in settings if not level.startswith(WITHOUT))
+    dropped = ", ".join(level.removeprefix(WITHOUT) for _, level in settings if level.startswith(WITHOUT))
     label = base + (f" with {swapped}" if swapped else "") + (f" without {dropped}" if dropped else "")
     name, _, wiring = repr(variant.algorithm).partition("(")
     return f"{label} (HS)" if name == "IOHS" and repr(HS()) == f"HS({wiring}" else label

@@ -9,9 +9,10 @@ import pandas as pd
 
 from . import statistics
 from .comparison import Comparison
-from .store import LEFT_OUT
+from .store import WITHOUT
 
 AS_IS = "as is"
+AVERAGED = "settings of the other parts"
 
 
 class Design(NamedTuple):
@@ -59,7 +60,7 @@ def contributions(comparison: Comparison) -> pd.DataFrame:
         for path, level, pairs in _contrasts(design):
             for group in [[pair] for pair in pairs] if len(pairs) <= 2 else [pairs]:
                 before, after = ([pair[side] for pair in group] for side in (0, 1))
-                context = before[0] if len(group) == 1 else f"{len(group)} settings of the others"
+                context = before[0] if len(group) == 1 else f"{len(group)} {AVERAGED}"
                 rows.append((path, _change(path, design.choices[path][0], level), context))
                 differences.append(comparison.table[after].mean(axis=1) - comparison.table[before].mean(axis=1))
     described = pd.DataFrame(rows, columns=["part", "change", "context"])
@@ -88,6 +89,6 @@ def _contrasts(design: Design) -> Iterator[tuple[str, str, list[tuple[str, str]]
 
 
 def _change(path: str, reference: str, level: str) -> str:
-    if level == LEFT_OUT:
-        return f"leaving out {path}"
+    if level.startswith(WITHOUT) and reference == AS_IS:
+        return f"leaving out {level.removeprefix(WITHOUT)}"
     return f"{path} = {level}" + ("" if reference == AS_IS else f" instead of {reference}")

@@ -13,7 +13,16 @@ from .store import COLUMNS, JSON_COLUMNS, Store
 
 _OPERATOR_COLUMNS = ["part", "operator", "calls", "seconds", "improvements", "gain"]
 _MEASURES = ("rpd", "deviation", "objective", "seconds", "iterations", "optima", "spread")
-_NUMBERS = ("objective", "best_known", "deviation", "lower_bound", "machines", "time_limit", *_MEASURES[3:])
+_NUMBERS = (
+    "objective",
+    "best_known",
+    "deviation",
+    "lower_bound",
+    "machines",
+    "time_limit",
+    "cpu_share",
+    *_MEASURES[3:],
+)
 
 
 class Results:

@@ -11,7 +11,7 @@ from ..framework.errors import InputError
 
 FILE = "study.sqlite"
 FORMAT = 1
-LEFT_OUT = "left out"  # among the settings of an ablated algorithm
+WITHOUT = "without "  # starts the setting of a part that an ablation left out, as in "without IOA"
 Row = dict[str, Any]
 
 _SCHEMA = f"""
@@ -28,7 +28,7 @@ CREATE TABLE instances (
 CREATE TABLE runs (
     algorithm TEXT NOT NULL, instance TEXT NOT NULL, replication INTEGER NOT NULL, seed INTEGER NOT NULL,
     status TEXT NOT NULL, objective NUMERIC, lower_bound NUMERIC, time_limit REAL, seconds REAL, iterations INTEGER,
-    stopped TEXT, optima INTEGER, spread REAL, error TEXT, versions TEXT,
+    stopped TEXT, optima INTEGER, spread REAL, cpu_share REAL, error TEXT, versions TEXT,
     schedule TEXT, alternatives TEXT, trace TEXT, statistics TEXT,
     PRIMARY KEY (algorithm, instance, replication)
 );
@@ -39,7 +39,7 @@ COMMIT;
 COLUMNS = (
     *("algorithm", "instance", "replication", "seed", "objective", "status", "best_known", "deviation"),
     *("lower_bound", "problem", "criterion", "jobs", "factories", "machines", "time_limit", "seconds"),
-    *("iterations", "stopped", "optima", "spread", "error", "budget", "wiring", "hash"),
+    *("iterations", "stopped", "optima", "spread", "cpu_share", "error", "budget", "wiring", "hash"),
 )
 JSON_COLUMNS = ("versions", "schedule", "alternatives", "trace", "statistics")
 

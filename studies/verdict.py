@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from .comparison import Comparison
+from .effects import AVERAGED
 from .statistics import ALPHA, fewest_instances
 
 _NAMED = 4
@@ -55,7 +56,7 @@ def findings(comparison: Comparison, contributions: pd.DataFrame) -> list[str]:
         return []
     sentences = []
     for row in contributions.sort_values("difference", key=abs, ascending=False).itertuples():
-        change = f"{row.change} in {row.context}"
+        change = f"{row.change} in {_quoted(row.context)}"
         if not row.significant or row.difference * row.effect <= 0:
             sentences.append(f"No effect is shown for {change} ({row.difference:+.2f} points).")
         else:
@@ -67,8 +68,12 @@ def findings(comparison: Comparison, contributions: pd.DataFrame) -> list[str]:
     return sentences
 
 
+def _quoted(label: str) -> str:
+    return f'"{label}"' if " " in label and not label.endswith(AVERAGED) else label
+
+
 def _named(labels: Sequence[str]) -> str:
     if len(labels) > _NAMED:
         return f"{len(labels)} others"
-    quoted = [f'"{label}"' if " " in label else label for label in labels]
+    quoted = list(map(_quoted, labels))
     return " and ".join(filter(None, [", ".join(quoted[:-1]), quoted[-1]]))

@@ -3,6 +3,7 @@
 import functools
 import pickle
 import platform
+import time
 import traceback
 from collections.abc import Iterable
 from contextlib import suppress
@@ -39,6 +40,7 @@ class Task(NamedTuple):
 
 def execute(task: Task) -> Row:
     """The row to store for `task`, also if it fails."""
+    began, used = time.perf_counter(), time.process_time()
     try:
         result = solve(
             pickle.loads(task.pickled_problem),
@@ -51,7 +53,9 @@ def execute(task: Task) -> Row:
         )
         if result.stopped == "interrupted":  # it did not have its whole budget
             return task.row("interrupted", error="the run was interrupted")
-        return task.row("done", **_outcome(result, keep_alternatives=task.alternatives is not None))
+        cpu_share = round((time.process_time() - used) / (time.perf_counter() - began), 3)
+        outcome = _outcome(result, keep_alternatives=task.alternatives is not None)
+        return task.row("done", cpu_share=cpu_share, **outcome)
     except (Exception, SystemExit) as error:
         return task.failed(f"{type(error).__name__}: {error}\n\n{traceback.format_exc(limit=-8)}"[:10_000])
 

@@ -34,7 +34,7 @@ def test_ablate_leaves_out_and_swaps(command):
     status, output, runs = command(
         "ablate", "Ta001_2", "--algorithm", "iohs", "--parts", "improve.PE", "--swap", "size=2,3", "--factorial"
     )
-    assert (status, len(runs), runs[-1]["algorithm"]) == (0, 6, "IOHS with size=3 without improve.PE")
+    assert (status, len(runs), runs[-1]["algorithm"]) == (0, 6, "IOHS with size=3 without PE")
     assert "No verdict" in output.out
 
 

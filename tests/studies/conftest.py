@@ -44,6 +44,6 @@ def _outcome(value):
         return {"status": "failed", "error": "RuntimeError: <i>broke</i>\n\nTraceback"}
     return {
         **{"status": "done", "objective": value, "seconds": 1.0, "time_limit": 1.0, "iterations": 5, "stopped": "time"},
-        **{"optima": 2, "spread": 3.0, "trace": [[0.1, 0, value + 10], [0.5, 3, value]]},
+        **{"optima": 2, "spread": 3.0, "cpu_share": 0.5, "trace": [[0.1, 0, value + 10], [0.5, 3, value]]},
         "statistics": [["start", "DNEH", 1, 0.1, 0, 0], ["improve", "IOA", 5, 0.8, 2, 10]],
     }

@@ -3,22 +3,27 @@ import pytest
 
 from harmoflow import InputError
 from harmoflow.algorithms import BSIG, HS, IOHS
-from harmoflow.operators import RandomStart
+from harmoflow.operators import RZ, Chain, RandomStart
 from harmoflow.studies import Configuration, ablation, grid
 
 
 def test_by_default_each_part_that_can_go_is_left_out_once():
     design = ablation(IOHS())
-    assert {"IOHS", "IOHS without start", "IOHS without improve", "IOHS without improve.PE"} <= set(design)
-    assert "IOHS without replace" not in design
+    assert {"IOHS", "IOHS without DNEH", "IOHS without IOA", "IOHS without PE"} <= set(design)
+    assert "IOHS without ReplaceWorst" not in design
     assert len({repr(one.algorithm) for one in design.values()}) == len(design)
-    assert "BSIG without accept" in ablation(BSIG())
+    assert any("accept" in one._settings for one in ablation(BSIG()).values())
 
 
 def test_the_corner_of_the_two_by_two_is_plain_harmony_search():
     design = ablation("iohs", ["start", "improve"], factorial=True)
-    assert list(design) == ["IOHS", "IOHS without start", "IOHS without improve", "IOHS without start, improve (HS)"]
-    assert repr(design["IOHS without start, improve (HS)"].algorithm) == "IO" + repr(HS())
+    assert list(design) == ["IOHS", "IOHS without DNEH", "IOHS without IOA", "IOHS without DNEH, IOA (HS)"]
+    assert repr(design["IOHS without DNEH, IOA (HS)"].algorithm) == "IO" + repr(HS())
+
+
+def test_an_operator_that_stands_twice_goes_by_its_path():
+    labels = ablation(IOHS(improve=Chain(RZ(), RZ())), ["improve", "improve.RZ#2"])
+    assert list(labels)[1:] == ["IOHS without improve", "IOHS without improve.RZ#2"]
 
 
 def test_a_factorial_does_not_change_what_is_inside_a_missing_part():

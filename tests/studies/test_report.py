@@ -21,7 +21,7 @@ OTHERS = ["=cmd()", "_$x^$ [/red]|"]
 def hostile(fabricate):
     base = np.arange(100.0, 190, 10)
     objectives = {HOSTILE: base, OTHERS[0]: base + 5, OTHERS[1]: np.r_[base[:-1] + 9, math.nan]}
-    settings = {OTHERS[0]: {"improve": "left out"}, OTHERS[1]: {"start": "left out"}}
+    settings = {OTHERS[0]: {"improve": "without IOA"}, OTHERS[1]: {"start": "without DNEH"}}
     return fabricate(objectives, [(20 + 30 * (index % 2), 2, 5) for index in range(9)], settings)
 
 
@@ -83,6 +83,10 @@ def test_a_study_whose_runs_all_failed_still_has_a_report(fabricate):
     page = fabricate({"a": [math.nan], "b": [math.nan]}).write_report().read_text(encoding="utf-8")
     assert "no run has finished" in page
     assert "&lt;i&gt;broke" in page
+
+
+def test_runs_that_shared_their_core_are_pointed_out(fabricate):
+    assert "only 50% of a core" in str(fabricate({"a": [100]}))
 
 
 def test_a_convergence_curve_starts_with_the_first_schedule_and_ends_at_the_arpd(fabricate):

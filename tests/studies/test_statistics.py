@@ -97,7 +97,7 @@ def test_means_by_size(fabricate):
 
 def test_a_two_by_two_shows_each_part_with_and_without_the_other(fabricate):
     base = np.full(10, 100)
-    out = "left out"
+    out = "without it"
     settings = {"no start": {"start": out}, "no search": {"improve": out}, "none": {"start": out, "improve": out}}
     results = fabricate({"all": base, "no start": base + 1, "no search": base + 3, "none": base + 12}, None, settings)
     assert results.contributions()[["part", "context", "difference"]].to_numpy().tolist() == [

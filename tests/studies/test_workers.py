@@ -39,7 +39,8 @@ class Turn(Operator):
             time.sleep(60)
         return [list(jobs)[::-1] if run.rng.random() < 0.5 else jobs for jobs in schedule]
 
-study = Study({"iohs": IOHS(), "mine": HS(perturb=Turn())}, ["Ta001_2", Press(9, 2, label="press"), "Ta011_3"], iterations=3)
+instances = ["Ta001_2", Press(9, 2, label="press"), "Ta011_3"]
+study = Study({"iohs": IOHS(), "mine": HS(perturb=Turn())}, instances, iterations=3)
 if sys.argv[1:2] == ["--run"]:
     study.run(sys.argv[2], workers=1, report=False, progress=False)
 """

@@ -39,11 +39,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         raise
     except KeyboardInterrupt:
         return 130
-    except ValueError as error:
+    except (ValueError, OSError) as error:
         from ..formats.text import printable
         from ..framework.errors import InputError
 
-        if not isinstance(error, InputError):
+        if not isinstance(error, InputError | OSError):  # a fault of the program or a plug-in needs its traceback
             raise
         print("error:", "\n".join(map(printable, str(error).split("\n"))), file=sys.stderr)
         return 2

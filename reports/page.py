@@ -35,7 +35,7 @@ def page(result: Result, schedules: Sequence[Schedule]) -> str:
     problem = result.problem
     first = chart(problem, schedules[0])
     shown = schedules[: max(1, _MOST_OPERATIONS // sum(len(line.operations) for line in first.lines))]
-    plans = []
+    plans: list[dict[str, Any]] = []
     for schedule in shown:
         drawn = chart(problem, schedule) if plans else first
         difference = problem.difference(shown[0], schedule)

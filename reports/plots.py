@@ -21,19 +21,24 @@ def plot_gantt(
     source: Result | Problem, schedule: Iterable[Sequence[int]] | None = None, *, ax: Axes | None = None
 ) -> Axes:
     """Draw a Gantt chart of a result's best schedule, or of any `schedule` of a result or a problem."""
-    result, problem = (source, source.problem) if isinstance(source, Result) else (None, source)
+    result: Result | None = None
+    if isinstance(source, Result):
+        result, problem = source, source.problem
+    else:
+        problem = source
     if schedule is None:
         if result is None:
             raise InputError("plot_gantt needs a result, or a problem and a schedule")
         schedule = result.schedule
-    priced = problem.schedule([list(jobs) for jobs in schedule])
+    priced = problem.schedule(schedule)
     if ax is None:
         from matplotlib import pyplot
 
         sheet = Sheet(problem, priced, result)
         return sheet.draw(pyplot.figure(), sheet.chart.lines).axes[0]
     drawn = chart(problem, priced)
-    wide, high = ax.get_window_extent().size * 72 / ax.figure.dpi
+    box, points = ax.get_window_extent(), 72 / ax.figure.dpi
+    wide, high = box.width * points, box.height * points
     # The key needs a fixed share of the height, so it is left out of an axis that is too low for it.
     for key in (True, False):
         bare = Gantt(drawn, problem.job_names, wide, 11, key=key)

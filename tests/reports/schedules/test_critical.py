@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from harmoflow.framework import Operation
+from harmoflow.framework.registry import lookup
 from harmoflow.problems import DPFSP
 from harmoflow.reports.critical import critical_path
 from harmoflow.reports.lines import chart
@@ -20,6 +21,21 @@ def test_the_path_is_as_long_as_the_makespan(times, decimal):
     problem, sequences = DPFSP(times / 10 if decimal else times), [list(range(len(times)))]
     length = sum(each.end - each.start for each in path(problem, sequences)[0])
     assert length == pytest.approx(problem.schedule(sequences).objective)
+
+
+@pytest.mark.parametrize("variant", ["no-wait", "blocking", "no-idle", "setups"])
+@given(times=arrays(int, (4, 3), elements=st.integers(0, 6)), setups=arrays(int, (3, 4, 4), elements=st.integers(0, 3)))
+def test_lengthening_any_operation_on_it_delays_the_makespan(variant, times, setups):
+    def made(table):
+        return lookup("problem", variant)(table, **({"setups": setups} if variant == "setups" else {}))
+
+    sequences = [[2, 0, 3, 1]]
+    (found,) = path(made(times), sequences)
+    assert found
+    for each in found:
+        longer = times.copy()
+        longer[each.job, each.machine] += 1
+        assert made(longer).schedule(sequences).objective > made(times).schedule(sequences).objective
 
 
 def test_only_a_factory_that_sets_the_makespan_has_one():

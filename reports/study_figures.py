@@ -152,8 +152,8 @@ def _factors(comparison: Comparison, design: effects.Design, axis: str) -> Figur
 
     for ax, path in zip(axes, [*paths, paths[0]], strict=False):
         levels = [shortened(level, 9, 90) for level in design.choices[path]]
-        tilt = {"rotation": 30, "ha": "right"} if sum(map(len, levels)) * len(axes) > 85 else {}
-        ax.set_xticks(range(len(levels)), levels, **tilt)
+        crowded = sum(map(len, levels)) * len(axes) > 85
+        ax.set_xticks(range(len(levels)), levels, rotation=30 * crowded, ha="right" if crowded else "center")
         ax.set_xlim(-0.4, len(levels) - 0.6)
         ax.set_xlabel(shortened(path, 9, 140))
         ax.grid(axis="y")

@@ -10,6 +10,7 @@ from typing import Any
 
 from ..formats.options import Options
 from ..formats.reading import read_instance
+from ..formats.text import printable
 from ..framework import InputError, Problem
 from ..problems.benchmarks import benchmark_names, best_known
 from .identity import code_digest
@@ -27,12 +28,12 @@ def named_instances(sources: Any, reading: Mapping[str, Any], folder: Path | Non
             found = list(_problems(source, reading, folder))
             if len(found) != 1:
                 raise InputError(f"the name {name!r} is for one instance, but {source!r} gives {len(found)}")
-            named[str(name)] = found[0]
+            named[printable(name)] = found[0]
         return named
     if isinstance(sources, str | os.PathLike) or not isinstance(sources, Iterable):
         sources = [sources]
     problems = (problem for source in sources for problem in _problems(source, reading, folder))
-    return merged((problem.label or f"instance-{problem.fingerprint()[:8]}", problem) for problem in problems)
+    return merged((printable(one.label or f"instance-{one.fingerprint()[:8]}"), one) for one in problems)
 
 
 def merged(pairs: Iterable[tuple[str, Problem]]) -> dict[str, Problem]:

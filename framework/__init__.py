@@ -8,6 +8,9 @@ from .errors import InputError
 if TYPE_CHECKING:
     from .algorithm import Algorithm
     from .borrowed import DuplicateSchedules, PymooSearch, ScheduleSampling
+    from .check_operators import check_operator
+    from .check_problems import check_problem
+    from .checking import CheckError
     from .kernels import Kernels
     from .operator import Operator
     from .population import PopulationSearch
@@ -24,6 +27,9 @@ if TYPE_CHECKING:
 _HOMES = {
     "algorithm": ("Algorithm",),
     "borrowed": ("DuplicateSchedules", "PymooSearch", "ScheduleSampling"),
+    "check_operators": ("check_operator",),
+    "check_problems": ("check_problem",),
+    "checking": ("CheckError",),
     "kernels": ("Kernels",),
     "operator": ("Operator",),
     "population": ("PopulationSearch",),
@@ -39,6 +45,7 @@ _HOMES = {
 
 __all__ = [
     "Algorithm",
+    "CheckError",
     "CountsAndSequence",
     "DelimitedPermutation",
     "DuplicateSchedules",
@@ -56,6 +63,8 @@ __all__ = [
     "Schedule",
     "ScheduleSampling",
     "TrajectorySearch",
+    "check_operator",
+    "check_problem",
     "prepare",
     "register",
     "solve",

@@ -1,8 +1,9 @@
 """The data of a distributed flowshop, and what its variants share."""
 
-from collections.abc import Iterable
+import inspect
+from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,6 +18,16 @@ from .tables import EXACT, column, common_scale, table
 OBJECTIVES = {"makespan": "max", "flowtime": "sum", "tardiness": "sum"}
 MAKESPAN, FLOWTIME, TARDINESS = range(3)
 FEATURES = frozenset({"release", "transport", "factory_times"})
+#: Jobs, machines, factories, unit of time and features. The largest crosses a block of lanes.
+_SAMPLES = (
+    (1, 1, 2, 1, ()),
+    (3, 2, 1, 1, ()),
+    (4, 3, 2, 1, ("transport", "factory_times", "allowed")),
+    (4, 2, 3, 0.1, ("release", "transport")),
+    (5, 3, 2, 1, ()),
+    (9, 2, 2, 10**9, ()),
+    (38, 5, 2, 1, ("transport", "factory_times")),
+)
 
 
 class Shop(NamedTuple):
@@ -109,6 +120,32 @@ class Flowshop(Problem):
                 f"the times add up to {longest:.3g}, which is too much to count exactly; use a larger unit"
             )
 
+    @classmethod
+    def samples(cls, rng: np.random.Generator) -> Iterator[Self]:
+        """Random instances for `check_problem`: each objective in several sizes, with the features that it supports."""
+        keywords = inspect.signature(cls).parameters
+        takes_allowed = "allowed" in keywords or any(p.kind == p.VAR_KEYWORD for p in keywords.values())
+        for objective in cls.objectives:
+            for jobs, machines, factories, unit, features in _SAMPLES:
+                wanted = cls.supports.intersection(features)
+                shape = (factories, jobs, machines) if "factory_times" in wanted else (jobs, machines)
+                data = cls.sample_data(rng, jobs, machines)
+                if len(cls.objectives) > 1:
+                    data["objective"] = objective
+                if objective == "tardiness":
+                    data |= {"due": rng.integers(0, 10 * jobs, jobs) * unit, "weights": rng.integers(1, 4, jobs)}
+                for feature, count in (("release", jobs), ("transport", factories)):
+                    if feature in wanted:
+                        data[feature] = rng.integers(0, 8 * count, count) * unit
+                if "allowed" in features and takes_allowed:
+                    data["allowed"] = (np.arange(jobs)[:, None] + np.arange(factories)) % 3 > 0
+                yield cls(rng.integers(0, 20, shape) * unit, factories=factories, **data)
+
+    @classmethod
+    def sample_data(cls, rng: np.random.Generator, jobs: int, machines: int) -> dict[str, Any]:
+        """The further keywords that a subclass needs for a random instance of this size."""
+        return {}
+
     @property
     def total_time(self) -> float:
         """The sum of all processing times."""
@@ -149,7 +186,8 @@ class Flowshop(Problem):
         return np.argsort(keys, kind="stable")
 
     def typical_change(self) -> float:
-        return float(self.times.mean())
+        """The mean time of an operation; for tardiness, times the mean weight."""
+        return float(self.times.mean() * (self.shop.weights.mean() if self.objective == "tardiness" else 1))
 
     def _durations(self) -> list[NDArray[Any] | None]:
         """All the data that is counted in time and that the objective depends on."""

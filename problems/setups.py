@@ -85,6 +85,10 @@ class Setups(BuiltinShop):
                 f"setups[machine][previous job][next job] must have the shape {shape}, not {self.setups.shape}"
             )
 
+    @classmethod
+    def sample_data(cls, rng: np.random.Generator, jobs: int, machines: int) -> dict[str, Any]:
+        return {"setups": rng.integers(0, 30, (machines, jobs, jobs))}
+
     def lower_bound(self) -> float:
         return max(super().lower_bound(), bounds.with_setups(self, self._data.setups.min(axis=0)))
 

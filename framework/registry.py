@@ -1,5 +1,6 @@
 """Problems, operators and algorithms by name, from decorators and from installed packages."""
 
+import re
 import threading
 from collections.abc import Callable
 from importlib import metadata
@@ -31,7 +32,7 @@ def register(name: str | None = None) -> Callable[[T], T]:
         # The same definition run again, as in a notebook, takes its own place.
         if holder is not None and _origin(holder) != _origin(cls):
             raise InputError(f"the {kind} name {key!r} is taken by {_origin(holder)}; give {_origin(cls)} another")
-        _classes[kind][key] = cls
+        _classes[kind] = {old: held for old, held in _classes[kind].items() if old.lower() != key.lower()} | {key: cls}
         return cls
 
     return add
@@ -42,8 +43,7 @@ def lookup(kind: str, name: str) -> Any:
     if _find(kind, name) is None:
         _load()
     if (cls := _find(kind, name)) is None:
-        failures = "".join(f"; the plug-in {plugin!r} is broken ({error})" for plugin, error in _broken.items())
-        raise InputError(f"{unknown(kind, name, _classes[kind])}{failures}")
+        raise InputError(f"{unknown(kind, name, _classes[kind])}{failures()}")
     return cls
 
 
@@ -57,6 +57,11 @@ def broken() -> dict[str, str]:
     """The installed plug-ins that failed to load, each with its error."""
     _load()
     return dict(_broken)
+
+
+def failures() -> str:
+    """What to add to a message about an unknown name, which a broken plug-in may be the cause of."""
+    return "".join(f"; the plug-in {plugin!r} is broken ({error})" for plugin, error in _broken.items())
 
 
 def _find(kind: str, name: str) -> Any:
@@ -75,23 +80,28 @@ def _origin(cls: type) -> str:
 
 
 def _is_own(module: str) -> bool:
-    return module.partition(".")[0] == _OWN
+    return re.split("[.:]", module)[0] == _OWN
 
 
 def _load(own_only: bool = False) -> None:
-    """Import each module that an installed package names in the entry point group; its decorators do the rest."""
+    """Import each module that an installed package names in the entry point group; its decorators do the rest.
+
+    An entry point may name a class instead, which is then known by the entry point's name unless it has one.
+    """
     global _loaded_all
     with _lock:
         if _loaded_all:
             return
-        for point in sorted(metadata.entry_points(group=GROUP), key=lambda p: (not _is_own(p.module), p.name)):
-            if (point.name, point.value) in _tried or (own_only and not _is_own(point.module)):
+        for point in sorted(metadata.entry_points(group=GROUP), key=lambda p: (not _is_own(p.value), p.name)):
+            if (point.name, point.value) in _tried or (own_only and not _is_own(point.value)):
                 continue
             _tried.add((point.name, point.value))
             try:
-                point.load()
+                loaded = point.load()
+                if isinstance(loaded, type) and loaded not in _classes[_kind(loaded)].values():
+                    register(point.name)(loaded)
             except (Exception, SystemExit) as error:
-                if _is_own(point.module):
+                if _is_own(point.value):
                     raise
                 _broken[point.name] = f"{type(error).__name__}: {error}"
         _loaded_all = not own_only

@@ -2,7 +2,7 @@
 
 from ..framework import TrajectorySearch, register
 from ..framework.operator import Part
-from ..operators import DNEH, Annealing, ForcedTrade, OneOf, Polish, Rebuild, Reinsert, RemoveNearby
+from ..operators import DNEH, Annealing, Trade, OneOf, Polish, Rebuild, Reinsert, RemoveNearby
 
 
 @register("default")
@@ -14,10 +14,10 @@ class Default(TrajectorySearch):
         *,
         start: Part = DNEH(),
         perturb: Part | None = OneOf(
-            Rebuild(RemoveNearby(), insert=Reinsert(nearby=True, random_ties=True, pressure=4.0)), ForcedTrade()
+            Rebuild(RemoveNearby(), insert=Reinsert(nearby=True, random_ties=True, guided=True)), Trade()
         ),
         improve: Part | None = Polish(),
-        accept: Part = Annealing(2.0, final=0.0, pressure=4.0),
+        accept: Part = Annealing(2.0, final=0.0, slack=0.25),
         steps: int = 500,
     ) -> None:
         super().__init__(start=start, perturb=perturb, improve=improve, accept=accept, steps=steps)

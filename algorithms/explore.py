@@ -2,7 +2,7 @@
 
 from ..framework import TrajectorySearch, register
 from ..framework.operator import Part
-from ..operators import DNEH, Annealing, ForcedTrade, Maybe, OneOf, Polish, RandomMove
+from ..operators import DNEH, Annealing, Trade, Maybe, OneOf, Polish, RandomMove
 
 
 @register("explore")
@@ -15,9 +15,9 @@ class Explore(TrajectorySearch):
         self,
         *,
         start: Part = DNEH(),
-        perturb: Part | None = OneOf(RandomMove(), ForcedTrade()),
+        perturb: Part | None = OneOf(RandomMove(), Trade()),
         improve: Part | None = Maybe(Polish()),
-        accept: Part = Annealing(1.0, pressure=20.0),
+        accept: Part = Annealing(1.0, slack=0.05),
         steps: int = 100,
     ) -> None:
         super().__init__(start=start, perturb=perturb, improve=improve, accept=accept, steps=steps)

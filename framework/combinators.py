@@ -9,6 +9,7 @@ from .native.runtime import expired, progress, uniform
 from .native.state import Core, Node, Plan
 from .native.structs import copy
 from .operator import CompiledOperator, Part
+from .sizing import Sized, check_sized, sized
 
 if TYPE_CHECKING:
     from .problem import Problem
@@ -105,15 +106,18 @@ class OneOf(Combinator):
     slots: ClassVar = {"operators": (*_CHANGES, "accept")}
     kernel = staticmethod(_one_of)
 
-    def __init__(self, *operators: Part | None, weights: Sequence[float] | None = None) -> None:
-        self.weights = None if weights is None else tuple(number("a weight of OneOf", weight) for weight in weights)
+    def __init__(self, *operators: Part | None, weights: Sequence[Sized] | None = None) -> None:
+        self.weights = None if weights is None else tuple(weights)
+        for weight in self.weights or ():
+            check_sized("a weight of OneOf", weight)
         if self.weights is not None and (len(self.weights) != len(operators) or not any(self.weights)):
             raise InputError(f"OneOf needs one weight for each of its {len(operators)} operators, not all of them 0")
         super().__init__(*operators)
 
     def settings(self, problem: "Problem") -> Sequence[float]:
-        given = self.weights or [1.0] * len(self.operators)
-        weights = [0.0 if part is None else weight for part, weight in zip(self.operators, given, strict=True)]
+        given = [sized(weight, problem) for weight in self.weights or [1.0] * len(self.operators)]
+        parts = [child for _, child, _ in self.children()]
+        weights = [w if part and part.applies_to(problem) else 0.0 for part, w in zip(parts, given, strict=True)]
         return [sum(weights[: index + 1]) / (sum(weights) or 1) for index in range(len(weights))]
 
 

@@ -46,6 +46,10 @@ class Operator(ABC):
     def prepare(self, run: "Run") -> None:  # noqa: B027
         """Called once for each run before its clock starts: the place to compile or to build tables."""
 
+    def applies_to(self, problem: "Problem") -> bool:
+        """Whether the operator can do anything on this problem. `OneOf` draws only among those that can."""
+        return True
+
     def parameters(self) -> dict[str, Any]:
         names = [name for name, p in _signature(type(self)).items() if p.kind != p.VAR_KEYWORD]
         for name in names:
@@ -54,7 +58,10 @@ class Operator(ABC):
         return {name: getattr(self, name) for name in names}
 
     def __post_init__(self) -> None:
-        """Check the slots. A subclass that checks other parameters here calls this too."""
+        """Check the slots and the switches. A subclass that checks other parameters here calls this too."""
+        for name, parameter in _signature(type(self)).items():
+            if parameter.annotation is bool and getattr(self, name, False) not in (True, False):
+                raise InputError(f"{type(self).__name__}'s {name} must be True or False, not {getattr(self, name)!r}")
         for name, roles in self.slots.items():
             value, where = getattr(self, name), f"{type(self).__name__}'s {name}"
             if name == _variadic(type(self)):
@@ -123,6 +130,10 @@ class CompiledOperator(Operator):
     def settings(self, problem: "Problem") -> Sequence[float]:
         """The numbers that the kernel finds in `node.settings`."""
         return ()
+
+    def table_size(self, problem: "Problem") -> int:
+        """How many numbers the kernel keeps in `node.table`."""
+        return 0
 
     def apply(self, *arguments: Any) -> Any:
         run: Run = arguments[-1]

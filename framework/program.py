@@ -76,6 +76,7 @@ class Bound:
         room = engine.problem.jobs + engine.problem.factories + BLOCK
         node.jobs, node.places = (engine.keep(np.zeros(room, np.int32)) for _ in range(2))
         node.costs, node.more_costs = (engine.keep(np.zeros(room)) for _ in range(2))
+        node.table = engine.keep(np.zeros(operator.table_size(engine.problem)))
         self.spare = program.sheet()
         node.spare = self.spare.address
 
@@ -120,6 +121,7 @@ class Program:
         return self.by_path[path]
 
     def call(self, bound: Bound, sheet: Sheet) -> int:
+        self.engine.core.epoch += 1
         return self.engine.enter(self._entry, bound.node.address, sheet.address)
 
     def read(self, address: int) -> Schedule:

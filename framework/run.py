@@ -65,6 +65,7 @@ class Run:
         core.current, core.best = self._current.address, self._best.address
         core.ties = engine.keep(np.array([sheet.address for sheet in self._ties], np.int64))
         core.best_objective, core.goal, core.tolerance = math.inf, -math.inf, self.archive.tolerance
+        core.slack = 0.25
         core.began, core.next_poll = time.perf_counter_ns(), 0
         self._unfinished: Bound | None = None
 
@@ -191,7 +192,7 @@ class Run:
         """Let the run go on until `seconds` after it began, with its progress measured by the given limits."""
         core = self._core
         core.began = core.now = core.began if since is None else since
-        core.deadline = NEVER if seconds is None else min(NEVER, core.began + max(1, int(seconds * 1e9)))
+        core.deadline = NEVER if seconds is None else core.began + max(1, int(min(seconds, 1e9) * 1e9))
         core.clock_weight = 0 if seconds is None else 1 if iterations is None else 2
         core.stopped = 0
 
@@ -250,7 +251,7 @@ class Run:
         core = self._core
         kept = {name: value for name, value in vars(self).items() if not name.startswith("_")}
         limit = None if core.deadline >= NEVER else (core.deadline - core.began) / 1e9
-        native = {name: getattr(core, name) for name in ("random", "progress", "clock_weight", "goal", "stopped")}
+        native = {name: getattr(core, name) for name in ("random", "progress", "clock_weight", "goal", "slack", "stopped")}
         return {**kept, "_earlier": self._earlier | counters, "_on_poll": None, "_saved": (self.seconds, limit, native)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:

@@ -51,6 +51,7 @@ class TrajectorySearch(Algorithm):
         run._current.write(self.members[0])
         loop = Node(settings=settings.ctypes.data, children=children.ctypes.data, spare=candidate.address)
         run._core.tie_room = TIES if self.collects else int(not run.archive.full or run.iteration % 64 == 0)
+        run._core.epoch += 1
         run._engine.enter(compiled(walk, OPERATOR), loop.address, run._current.address)
         if candidate.starts[-1] < run.problem.jobs and not run.expired:
             run._completed(candidate.read(), self._slot("perturb" if self.perturb else "improve", run))

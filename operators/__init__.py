@@ -15,7 +15,7 @@ from .random_move import RandomMove
 from .reinsertion import Reinsert
 from .removal import Rebuild, RemoveNearby, RemoveRandom, RestoreBest
 from .rz import RZ
-from .trading import ForcedTrade
+from .trading import Trade
 from .update import ReplaceNearest, ReplaceParent, ReplaceWorst
 
 for _combinator in (Chain, Maybe, OneOf, Staged, UntilStable):
@@ -31,7 +31,7 @@ __all__ = [
     "Chain",
     "CriticalExchange",
     "CriticalInsertion",
-    "ForcedTrade",
+    "Trade",
     "Improvise",
     "JayaMove",
     "Maybe",

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..framework import Problem, register
-from ..framework.errors import number
 from ..framework.native.moves import objective, progressed
 from ..framework.native.runtime import progress, uniform
 from ..framework.native.state import Core, Node, Plan
 from ..framework.operator import CompiledOperator
+from ..framework.sizing import Sized, check_sized, sized
 from .pressure import total_burden
 
 
@@ -27,11 +27,12 @@ class AcceptBetter(CompiledOperator):
 
 
 def _anneal(core: Core, node: Node, plan: Plan) -> int:
-    first, last, pressure = node.settings[0], node.settings[1], node.settings[2]
-    if pressure < 0:
+    first, last, slack = node.settings[0], node.settings[1], node.settings[2]
+    if slack < 0:
         rise = objective(core, plan) - objective(core, core.current)
     else:
-        rise = total_burden(core, plan, pressure) - total_burden(core, core.current, pressure)
+        core.slack = slack + (node.settings[3] - slack) * progress(core)
+        rise = total_burden(core, plan) - total_burden(core, core.current)
     if rise <= 0:
         return 1
     temperature = (first + (last - first) * progress(core)) * core.typical / 10
@@ -44,23 +45,24 @@ class Annealing(CompiledOperator):
     """Accept a rise of the objective with probability exp(-rise / T), where T = temperature x mean operation time / 10.
 
     final: if given, the temperature falls linearly to this over the run.
-    pressure: if given, the rise is that of the factories' total burden, which rewards slack in any factory. A factory
-    of cost C has the burden (C + pressure x max(0, C - target)) / (1 + pressure), where the target lies just below
-    the best objective so far. For a summed objective the burden is the cost.
+    slack: if given, the rise is that of the factories' total burden. A factory's burden is its cost, except that below
+    the best objective so far each unit counts only as this share of one. So slack in any factory is rewarded.
     """
 
-    temperature: float = 0.4
-    final: float | None = None
-    pressure: float | None = None
+    temperature: Sized = 0.4
+    final: Sized | None = None
+    slack: Sized | None = None
+    s1: float = 1
 
     role = "accept"
     kernel = staticmethod(_anneal)
 
     def __post_init__(self) -> None:
-        number("Annealing's temperature", self.temperature)
-        number("Annealing's final", self.final or 0)
-        number("Annealing's pressure", self.pressure or 0)
+        check_sized("Annealing's temperature", self.temperature)
+        check_sized("Annealing's final", self.final or 0)
+        check_sized("Annealing's slack", self.slack or 0, 0, 1)
 
     def settings(self, problem: Problem) -> Sequence[float]:
         final = self.temperature if self.final is None else self.final
-        return self.temperature, final, -1 if self.pressure is None else self.pressure
+        values = self.temperature, final, -1 if self.slack is None else self.slack
+        return [*(sized(value, problem) for value in values), sized(self.slack or 0, problem) * self.s1]

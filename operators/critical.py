@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from ..framework import Problem, register
 from ..framework.errors import number
-from ..framework.native.moves import critical_jobs, factory_at, index_of, placed
+from ..framework.native.moves import ROUNDING, critical_jobs, factory_at, index_of, joint, placed
 from ..framework.native.runtime import expired, shuffle
 from ..framework.native.state import Core, Node, Plan
 from ..framework.operator import CompiledOperator
-from .exchange import NO_TRADE, best_trade, make_trade
+from .exchange import NO_DEAL, best_deal, make_deal
 from .rz import reinsert_job
 
 
@@ -51,12 +51,10 @@ def _exchange(core: Core, node: Node, plan: Plan) -> int:
         if count:
             index = index_of(plan.order, placed(plan), node.jobs[turn % count])
             home = factory_at(plan, index)
-            trade = best_trade(
-                core, node, plan, home, index - plan.starts[home], 0, plan.factories, -1.0, NO_TRADE, 0.0
-            )
-            fresh = trade.change < 0
+            deal = best_deal(core, node, plan, home, index - plan.starts[home], False, NO_DEAL)
+            fresh = deal.change < -2 * ROUNDING * joint(core, plan.costs[home], plan.costs[deal.other])
             if fresh:
-                make_trade(core, node, plan, trade)
+                make_deal(core, node, plan, deal)
         turn, failures = turn + 1, 0 if fresh else failures + 1
     return 0
 

@@ -19,7 +19,7 @@ def _dneh(core: Core, node: Node, plan: Plan) -> int:
         copy(plan.order, core.priority, plan.jobs)
         if node.calls:
             shuffle(core, plan.order, plan.jobs)
-    place_all(core, node, plan, False, True, node.settings[0] != 0, False, -1.0)
+    place_all(core, node, plan, False, True, node.settings[0] != 0, False, False)
     return 0
 
 

@@ -14,14 +14,14 @@ from ..framework.operator import CompiledOperator
 
 
 @jit
-def polish(core: Core, node: Node, plan: Plan, factory: int, sideways: int) -> None:
+def polish(core: Core, node: Node, plan: Plan, factory: int, sideways: int, cap: int) -> None:
     jobs, n = sequence(plan, factory), size(plan, factory)
     if plan.marks[factory] & POLISHED or n < 2:
         return
     lanes = BLOCK if core.wide else 1
     blocks = -(-n // lanes)
     block, failures = below(core, blocks), 0
-    while failures < blocks + sideways:
+    while failures < min(cap, blocks) + sideways:
         if expired(core):
             return
         first = block * lanes
@@ -41,7 +41,7 @@ def polish(core: Core, node: Node, plan: Plan, factory: int, sideways: int) -> N
 def _polish(core: Core, node: Node, plan: Plan) -> int:
     for factory in range(plan.factories):
         if plan.focus_factory < 0 or plan.focus_factory == factory:
-            polish(core, node, plan, factory, int(node.settings[0]))
+            polish(core, node, plan, factory, int(node.settings[0]), int(node.settings[1]))
     return 0
 
 
@@ -51,6 +51,7 @@ class Polish(CompiledOperator):
     """In each factory that has changed, make the best single move of 32 jobs at a time, until none improves."""
 
     sideways: int = 0
+    cap: int = 1000
 
     role = "improve"
     kernel = staticmethod(_polish)
@@ -60,4 +61,4 @@ class Polish(CompiledOperator):
         whole("Polish's sideways", self.sideways)
 
     def settings(self, problem: Problem) -> Sequence[float]:
-        return (self.sideways,)
+        return (self.sideways, self.cap)

@@ -1,4 +1,8 @@
-"""A smoother measure than the makespan, which is a plateau wherever a change misses the critical factory."""
+"""A smoother measure than the makespan, which is a plateau wherever a change misses the critical factory.
+
+A factory's *burden* is its cost where that stands in the way of a new best schedule. Below that target, each unit of
+slack counts only as the share `core.slack` of a unit. For a summed objective the burden is simply the cost.
+"""
 
 from ..framework.native.compiler import inline, jit
 from ..framework.native.state import Core, Plan
@@ -8,16 +12,21 @@ MARGIN = 0.02
 
 
 @inline
-def burden(core: Core, cost: float, pressure: float) -> float:
-    """A factory's cost, plus `pressure` times the part of it that stands in the way of a new best schedule."""
-    if core.summed:
-        return cost
-    return (cost + pressure * max(0.0, cost - core.best_objective + MARGIN * core.typical)) / (1.0 + pressure)
+def slack_line(core: Core) -> tuple[float, float]:
+    """The slope and the intercept of the burden below the target."""
+    if core.summed or core.best_objective > 1e300:
+        return 1.0, 0.0
+    return core.slack, (1.0 - core.slack) * (core.best_objective - MARGIN * core.typical)
+
+
+@inline
+def burden(line: tuple[float, float], cost: float) -> float:
+    return max(cost, line[0] * cost + line[1])
 
 
 @jit
-def total_burden(core: Core, plan: Plan, pressure: float) -> float:
-    value = 0.0
+def total_burden(core: Core, plan: Plan) -> float:
+    line, value = slack_line(core), 0.0
     for factory in range(plan.factories):
-        value += burden(core, plan.costs[factory], pressure)
+        value += burden(line, plan.costs[factory])
     return value

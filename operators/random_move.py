@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ..framework import Problem, register
 from ..framework.errors import number, whole
-from ..framework.native.moves import allows, critical, factory_at, placed, put, reprice, size, take
+from ..framework.native.moves import allows, factory_at, pick_factory, placed, put, reprice, size, take
 from ..framework.native.runtime import below, expired, uniform
 from ..framework.native.state import Core, Node, Plan
 from ..framework.operator import CompiledOperator
@@ -16,7 +16,7 @@ def _move(core: Core, node: Node, plan: Plan) -> int:
     for _ in range(int(node.settings[0]) if placed(plan) else 0):
         if expired(core):
             break
-        home = critical(core, plan) if uniform(core) < node.settings[1] else factory_at(plan, below(core, placed(plan)))
+        home = pick_factory(core, plan, node.settings[1])
         index = plan.starts[home] + below(core, size(plan, home))
         if uniform(core) < 0.5:
             other = below(core, plan.factories)

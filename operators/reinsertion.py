@@ -4,26 +4,25 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..framework import Problem, register
-from ..framework.errors import number
 from ..framework.native.compiler import jit
 from ..framework.native.moves import OPENED, allows, best_place, placed, put, sequence, settle, shift, size, without
 from ..framework.native.runtime import INFINITY, below, expired
 from ..framework.native.state import Core, Node, Plan
 from ..framework.operator import CompiledOperator
-from .pressure import burden
+from .pressure import burden, slack_line
 
 
 @jit
-def _merit(core: Core, old: float, new: float, pressure: float) -> float:
+def _merit(core: Core, old: float, new: float, guided: bool) -> float:
     """How bad it is that a factory's cost goes from `old` to `new`."""
-    if pressure >= 0:
-        return burden(core, new, pressure) - burden(core, old, pressure)
+    if guided:
+        return burden(slack_line(core), new) - burden(slack_line(core), old)
     return new - old if core.summed else new
 
 
 @jit
 def place_all(
-    core: Core, node: Node, plan: Plan, nearby: bool, bounded: bool, neighbour: bool, random_ties: bool, pressure: float
+    core: Core, node: Node, plan: Plan, nearby: bool, bounded: bool, neighbour: bool, random_ties: bool, guided: bool
 ) -> None:
     """Insert each unplaced job at its best factory and position. If time runs out, the rest stay unplaced."""
     while placed(plan) < plan.jobs and not expired(core):
@@ -36,12 +35,12 @@ def place_all(
             old = plan.costs[factory]
             if not allows(core, job, factory) or (confined and not plan.marks[factory] & OPENED):
                 continue
-            if bounded and _merit(core, old, old + core.least[job], pressure) >= best:
+            if bounded and _merit(core, old, old + core.least[job], guided) >= best:
                 continue
             position = best_place(
                 core, factory, sequence(plan, factory), size(plan, factory), job, random_ties, node.costs
             )
-            merit = _merit(core, old, node.costs[position], pressure)
+            merit = _merit(core, old, node.costs[position], guided)
             if merit < best:
                 best, best_factory, best_position, best_cost = merit, factory, position, node.costs[position]
         if best == INFINITY:
@@ -65,7 +64,7 @@ def _reinsert_neighbour(core: Core, node: Node, plan: Plan, factory: int, positi
 
 def _reinsert(core: Core, node: Node, plan: Plan) -> int:
     given = node.settings
-    place_all(core, node, plan, given[0] != 0, given[1] != 0, given[2] != 0, given[3] != 0, given[4])
+    place_all(core, node, plan, given[0] != 0, given[1] != 0, given[2] != 0, given[3] != 0, given[4] != 0)
     return 0
 
 
@@ -78,21 +77,18 @@ class Reinsert(CompiledOperator):
     bounded: skip a factory that cannot win even if the job adds its least, as BSIG does. The result is the same.
     neighbour: then reinsert a random neighbour of the job in the same factory, as IG2S does.
     random_ties: choose among equally good positions at random, rather than the first.
-    pressure: if given, choose the factory whose burden rises least (see `Annealing`).
+    guided: choose the factory whose burden rises least (see `Annealing`).
     """
 
     nearby: bool = False
     bounded: bool = True
     neighbour: bool = False
     random_ties: bool = False
-    pressure: float | None = None
+    guided: bool = False
 
     role = "insert"
     kernel = staticmethod(_reinsert)
     asks = ("insertions",)
-
-    def __post_init__(self) -> None:
-        number("Reinsert's pressure", self.pressure or 0)
 
     def settings(self, problem: Problem) -> Sequence[float]:
         return (
@@ -100,5 +96,5 @@ class Reinsert(CompiledOperator):
             self.bounded,
             self.neighbour,
             self.random_ties,
-            -1 if self.pressure is None else self.pressure,
+            self.guided,
         )

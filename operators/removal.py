@@ -7,11 +7,12 @@ from typing import ClassVar
 from ..framework import Problem, register
 from ..framework.errors import number, whole
 from ..framework.native.compiler import jit
-from ..framework.native.moves import OPENED, assign, call, critical, factory_at, placed, reprice, size, take
+from ..framework.native.moves import OPENED, assign, call, critical, factory_at, pick_factory, placed, reprice, size, take
 from ..framework.native.runtime import below, shuffle, uniform
 from ..framework.native.state import Core, Node, Plan
 from ..framework.native.structs import at
 from ..framework.operator import CompiledOperator, Part
+from ..framework.sizing import Sized, check_sized, sized
 from .reinsertion import Reinsert
 
 _STALE = 8  # a mark that lasts only within a removal
@@ -75,7 +76,7 @@ def _remove_nearby(core: Core, node: Node, plan: Plan) -> int:
     least, most, pair, share = int(node.settings[0]), int(node.settings[1]), node.settings[2], node.settings[3]
     if placed(plan) == 0:
         return 0
-    one = other = critical(core, plan) if uniform(core) < share else factory_at(plan, below(core, placed(plan)))
+    one = other = pick_factory(core, plan, share)
     if plan.factories > 1 and uniform(core) < pair:
         other = (one + 1 + below(core, plan.factories - 1)) % plan.factories
         plan.marks[other] |= OPENED
@@ -101,19 +102,19 @@ class RemoveNearby(CompiledOperator):
 
     least: int = 2
     most: int = 4
-    pair: float = 0.5
-    critical: float = 0.5
+    pair: Sized = 0.5
+    critical: Sized = 0.5
 
     role = "remove"
     kernel = staticmethod(_remove_nearby)
 
     def __post_init__(self) -> None:
         whole("RemoveNearby's most", self.most, whole("RemoveNearby's least", self.least, 1))
-        number("RemoveNearby's pair", self.pair, 0, 1)
-        number("RemoveNearby's critical", self.critical, 0, 1)
+        check_sized("RemoveNearby's pair", self.pair, 0, 1)
+        check_sized("RemoveNearby's critical", self.critical, 0, 1)
 
     def settings(self, problem: Problem) -> Sequence[float]:
-        return min(self.least, problem.jobs), min(self.most, problem.jobs), self.pair, self.critical
+        return min(self.least, problem.jobs), min(self.most, problem.jobs), sized(self.pair, problem), sized(self.critical, problem)
 
 
 def _rebuild(core: Core, node: Node, plan: Plan) -> int:

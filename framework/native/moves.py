@@ -2,7 +2,7 @@
 
 from .compiler import inline, jit
 from .questions import cheapest, cost, insertions
-from .runtime import INFINITY, below, look_at_clock
+from .runtime import INFINITY, below, look_at_clock, uniform
 from .state import Core, Node, Plan
 from .structs import Floats, Ints, at, copy, invoke
 
@@ -92,6 +92,22 @@ def critical(core: Core, plan: Plan) -> int:
             if ties == 1 or below(core, ties) == 0:
                 chosen = factory
     return chosen
+
+
+@jit
+def pick_factory(core: Core, plan: Plan, share: float) -> int:
+    """The critical factory with probability `share`, and otherwise that of a random job."""
+    return critical(core, plan) if uniform(core) < share else factory_at(plan, below(core, placed(plan)))
+
+
+@jit
+def same_sequence(a: Plan, b: Plan, factory: int) -> bool:
+    ours, theirs, n, index = sequence(a, factory), sequence(b, factory), size(a, factory), 0
+    if n != size(b, factory):
+        return False
+    while index < n and ours[index] == theirs[index]:
+        index += 1
+    return index == n
 
 
 @jit

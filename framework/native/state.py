@@ -20,7 +20,7 @@ BLOCK = 32
 
 @shared
 class Plan(Struct):
-    """A schedule under change. Factory f holds order[starts[f]:starts[f + 1]]; the jobs after the last wait unplaced."""
+    """A schedule under change. Factory f holds order[starts[f]:starts[f + 1]]; any jobs after those wait."""
 
     jobs: int
     factories: int
@@ -46,6 +46,7 @@ class Node(Struct):
     places: Ints
     costs: Floats
     more_costs: Floats
+    table: Floats
     calls: int
     nanoseconds: int
     improvements: int
@@ -82,6 +83,7 @@ class Core(Struct):
     single: Floats
 
     random: int
+    epoch: int  # counts the calls from Python, which no kernel's memory may outlast
     effort: int
     now: int
     began: int
@@ -99,6 +101,7 @@ class Core(Struct):
     best_changed: int
     goal: float
     tolerance: float
+    slack: float  # what a unit of slack is worth; see `operators.pressure`
     ties: Annotated[Any, types.CPointer(PLAN)]
     tie_room: int
     tie_count: int

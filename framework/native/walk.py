@@ -1,7 +1,7 @@
 """The loop of a trajectory search, compiled so that a step of a few microseconds pays nothing for its wiring."""
 
 from .compiler import jit
-from .moves import ROUNDING, assign, better, call, objective, placed, total
+from .moves import ROUNDING, assign, better, call, objective, placed, same_sequence, total
 from .runtime import look_at_clock
 from .state import Core, Node, Plan
 
@@ -46,10 +46,7 @@ def _offer(core: Core, plan: Plan) -> None:
 
 @jit
 def _differ(a: Plan, b: Plan) -> bool:
-    for index in range(a.jobs):
-        if a.order[index] != b.order[index]:
-            return True
-    for factory in range(a.factories):  # noqa: SIM110
-        if a.starts[factory] != b.starts[factory]:
-            return True
-    return False
+    factory = 0
+    while factory < a.factories and same_sequence(a, b, factory):
+        factory += 1
+    return factory < a.factories

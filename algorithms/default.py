@@ -2,22 +2,39 @@
 
 from ..framework import TrajectorySearch, register
 from ..framework.operator import Part
-from ..operators import DNEH, Annealing, Trade, OneOf, Polish, Rebuild, Reinsert, RemoveNearby
+from ..operators import DNEH, Annealing, Maybe, OneOf, Polish, Rebuild, Reinsert, RemoveNearby, Trade
 
 
 @register("default")
 class Default(TrajectorySearch):
-    """The default solver: annealing over small rebuilds and trades between factories."""
+    """Annealing on the factories' burdens, over trades between factories and small rebuilds, each then polished.
+
+    A setting such as {8: 2.0, 25: 0.9} gives values by jobs per factory.
+    """
 
     def __init__(
         self,
         *,
         start: Part = DNEH(),
         perturb: Part | None = OneOf(
-            Rebuild(RemoveNearby(), insert=Reinsert(nearby=True, random_ties=True, guided=True)), Trade()
+            Trade(tries={4: 4, 8: 6, 16: 6, 30: 4, 60: 2.5}, critical={14: 0.6, 60: 0.3}),
+            Rebuild(
+                RemoveNearby(
+                    least={25: 2, 50: 1}, most={25: 4, 50: 3}, pair={14: 0.3, 60: 0.1}, critical={14: 0.6, 60: 0.3}
+                ),
+                Maybe(Polish(), probability={14: 0, 20: 1}),
+                Reinsert(nearby=True, random_ties=True, guided=True),
+            ),
+            weights=(1, {4: 0.7, 8: 0.4, 25: 0.45, 60: 1.2}),
         ),
         improve: Part | None = Polish(),
-        accept: Part = Annealing(2.0, final=0.0, slack=0.25),
-        steps: int = 500,
+        accept: Part = Annealing(
+            temperature={4: 4.0, 8: 2.0, 14: 1.4, 25: 0.95, 60: 0.9, 500: 0.6},
+            final={4: 1.5, 8: 0.75, 14: 0.45, 25: 0.22, 60: 0.14},
+            slack={4: 0.25, 8: 0.35, 30: 0.65},
+            final_slack={5: 0.025, 7: 0.2, 12: 0.28, 30: 0.6},
+            cycle=0.05,
+        ),
+        steps: int = 300,
     ) -> None:
         super().__init__(start=start, perturb=perturb, improve=improve, accept=accept, steps=steps)

@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 
 from harmoflow import read, solve
-from harmoflow.framework import Run
 from harmoflow.framework.engine import compiled
 from harmoflow.framework.native.questions import reinsertions
 from harmoflow.framework.native.state import BLOCK, QUESTION

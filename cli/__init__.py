@@ -4,7 +4,6 @@ import io
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -54,8 +53,7 @@ def _application() -> typer.Typer:
     application = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None)
     application.callback()(_options)
     for name, (module, function) in _COMMANDS.items():
-        if find_spec(f"{__name__}.{module}"):
-            application.command(name)(getattr(import_module(f"{__name__}.{module}"), function))
+        application.command(name)(getattr(import_module(f"{__name__}.{module}"), function))
     return application
 
 

@@ -82,7 +82,7 @@ class Algorithm(PymooAlgorithm, ABC):
     def share(self, peers: Sequence[Self], runs: Sequence[Run]) -> None:
         """Let the copies of this algorithm that work on one solve learn from each other."""
         best = min((run.best for run in runs if run.best), key=lambda schedule: schedule.objective)
-        for peer, run in zip(peers, runs, strict=True):
+        for peer in peers:
             if peer.members and best not in peer.members:
                 peer.members[max(range(len(peer.members)), key=lambda i: peer.members[i].objective)] = best
 

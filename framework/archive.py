@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 class Archive:
-    """At most `capacity` schedules within a relative `tolerance` of the best. When full, it keeps the most different."""
+    """At most `capacity` schedules within a relative `tolerance` of the best. When full, the most different stay."""
 
     def __init__(self, problem: "Problem", capacity: int = 20, tolerance: float = 0.0) -> None:
         self.problem, self.capacity, self.tolerance = problem, capacity, tolerance

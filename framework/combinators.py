@@ -84,12 +84,13 @@ class Maybe(Combinator):
     slots: ClassVar = {"operators": ("perturb", "improve", "remove")}
     kernel = staticmethod(_maybe)
 
-    def __init__(self, *operators: Part | None, probability: float = 0.5) -> None:
-        self.probability = number("Maybe's probability", probability, 0, 1)
+    def __init__(self, *operators: Part | None, probability: Sized = 0.5) -> None:
+        check_sized("Maybe's probability", probability, 0, 1)
+        self.probability = probability
         super().__init__(*operators)
 
     def settings(self, problem: "Problem") -> Sequence[float]:
-        return (self.probability,)
+        return (sized(self.probability, problem),)
 
 
 def _one_of(core: Core, node: Node, plan: Plan) -> int:

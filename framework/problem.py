@@ -258,6 +258,9 @@ class Problem(PymooProblem, ABC):
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.jobs} jobs, {self.factories} factories, {self.objective}>"
 
+    def __str__(self) -> str:
+        return repr(self)
+
 
 def _compiled_cost(source: Callable[..., Any]) -> Any:
     def cost(self: Problem, sequence: Sequence[int], factory: int = 0) -> float:

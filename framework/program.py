@@ -60,8 +60,10 @@ class Bound:
         self.engine = engine = program.engine
         self.node = node = Node(number=len(program.bound))
         program.bound.append(self)
+        program.by_path[path] = self
         if operator is None:
             return
+        self.made_from, self._first = dict(vars(operator)), operator  # holding it keeps its id from being used again
         program.by_identity.setdefault(id(operator), self)
         children = [
             Bound(program, f"{path}.{name}", child, own or self.role) for name, child, own in operator.children()
@@ -116,9 +118,7 @@ class Program:
         return self._sheets[-1]
 
     def bind(self, path: str, operator: Operator | None, role: str | None) -> Bound:
-        if path not in self.by_path:
-            self.by_path[path] = Bound(self, path, operator, role)
-        return self.by_path[path]
+        return self.by_path.get(path) or Bound(self, path, operator, role)
 
     def call(self, bound: Bound, sheet: Sheet) -> int:
         self.engine.core.epoch += 1

@@ -14,7 +14,7 @@ from .errors import InputError
 from .native import runtime
 from .native.moves import ROUNDING
 from .native.state import Plan
-from .operator import ROLES, CompiledOperator, Operator, fitted, name_of, shown_value
+from .operator import ROLES, CompiledOperator, Operator, descend, fitted, name_of, shown_value
 from .placing import checked, mended
 from .problem import QUESTIONS, Problem
 from .program import Bound, OperatorStatistics, Program
@@ -95,12 +95,14 @@ class Run:
     def apply(self, operator: Any, *arguments: Any) -> Any:
         """Apply an operator or function to the arguments that its role takes before `run`, and count it."""
         bound = self._program.by_identity.get(id(operator))
-        if bound is None:
+        if bound is None or (isinstance(operator, CompiledOperator) and bound.made_from != vars(operator)):
             operator = fitted(operator, ROLES, "run.apply")
             if not isinstance(operator, CompiledOperator):
                 return operator.apply(*arguments, self)
             began = time.perf_counter_ns()
             bound = self._bind(shown_value(operator), operator, None)
+            for path, part in descend(bound.path, operator):  # the same text may stand for other functions
+                self._program.by_path[path].operator = part
             if (spent := time.perf_counter_ns() - began) > runtime.POLL_INTERVAL:  # compiling is off the clock
                 self._core.began += spent
                 self._core.deadline += spent
@@ -251,14 +253,16 @@ class Run:
         core = self._core
         kept = {name: value for name, value in vars(self).items() if not name.startswith("_")}
         limit = None if core.deadline >= NEVER else (core.deadline - core.began) / 1e9
-        native = {name: getattr(core, name) for name in ("random", "progress", "clock_weight", "goal", "slack", "stopped")}
+        native = {
+            name: getattr(core, name) for name in ("random", "progress", "clock_weight", "goal", "slack", "stopped")
+        }
         return {**kept, "_earlier": self._earlier | counters, "_on_poll": None, "_saved": (self.seconds, limit, native)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
 
     def __getattr__(self, name: str) -> Any:
-        """A copied or unpickled run connects to compiled code when it is first used, and its clock goes on from there."""
+        """A copied or unpickled run connects to compiled code when first used, and its clock goes on from there."""
         if "_saved" not in vars(self) or name.startswith("__"):
             raise AttributeError(f"'Run' object has no attribute {name!r}")
         seconds, limit, native = vars(self).pop("_saved")

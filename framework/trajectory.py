@@ -50,7 +50,10 @@ class TrajectorySearch(Algorithm):
         candidate.write(self.members[0])
         run._current.write(self.members[0])
         loop = Node(settings=settings.ctypes.data, children=children.ctypes.data, spare=candidate.address)
-        run._core.tie_room = TIES if self.collects else int(not run.archive.full or run.iteration % 64 == 0)
+        if run.archive.full:  # each newcomer now costs a distance to each member
+            run._core.tie_room = self.collects or run.iteration % 64 == 0
+        else:
+            run._core.tie_room = TIES if self.collects else 1
         run._core.epoch += 1
         run._engine.enter(compiled(walk, OPERATOR), loop.address, run._current.address)
         if candidate.starts[-1] < run.problem.jobs and not run.expired:

@@ -10,6 +10,7 @@ from .ioa import IOA
 from .jaya_move import JayaMove
 from .pe import PE
 from .pitch_adjustment import PitchAdjustment
+from .plateau import Plateau
 from .polish import Polish
 from .random_move import RandomMove
 from .reinsertion import Reinsert
@@ -31,12 +32,12 @@ __all__ = [
     "Chain",
     "CriticalExchange",
     "CriticalInsertion",
-    "Trade",
     "Improvise",
     "JayaMove",
     "Maybe",
     "OneOf",
     "PitchAdjustment",
+    "Plateau",
     "Polish",
     "RandomMove",
     "RandomStart",
@@ -49,5 +50,6 @@ __all__ = [
     "ReplaceWorst",
     "RestoreBest",
     "Staged",
+    "Trade",
     "UntilStable",
 ]

@@ -4,13 +4,16 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..framework import Problem, register
+from ..framework import InputError, Problem, register
+from ..framework.errors import number
 from ..framework.native.moves import objective, progressed
 from ..framework.native.runtime import progress, uniform
 from ..framework.native.state import Core, Node, Plan
 from ..framework.operator import CompiledOperator
 from ..framework.sizing import Sized, check_sized, sized
 from .pressure import total_burden
+
+SHORTEST_CYCLE = 1000
 
 
 def _accept_better(core: Core, node: Node, plan: Plan) -> int:
@@ -27,15 +30,16 @@ class AcceptBetter(CompiledOperator):
 
 
 def _anneal(core: Core, node: Node, plan: Plan) -> int:
-    first, last, slack = node.settings[0], node.settings[1], node.settings[2]
-    if slack < 0:
+    first, last, first_slack, last_slack = node.settings[0], node.settings[1], node.settings[2], node.settings[3]
+    phase = max(progress(core), node.calls / node.settings[4] % 1.0)
+    if first_slack < 0:
         rise = objective(core, plan) - objective(core, core.current)
     else:
-        core.slack = slack + (node.settings[3] - slack) * progress(core)
+        core.slack = first_slack + (last_slack - first_slack) * phase
         rise = total_burden(core, plan) - total_burden(core, core.current)
     if rise <= 0:
         return 1
-    temperature = (first + (last - first) * progress(core)) * core.typical / 10
+    temperature = (first + (last - first) * phase) * core.typical / 10
     return rise < -temperature * math.log(1.0 - uniform(core))
 
 
@@ -47,22 +51,33 @@ class Annealing(CompiledOperator):
     final: if given, the temperature falls linearly to this over the run.
     slack: if given, the rise is that of the factories' total burden. A factory's burden is its cost, except that below
     the best objective so far each unit counts only as this share of one. So slack in any factory is rewarded.
+    final_slack: if given, that share changes linearly to this over the run.
+    cycle: if given, the final values are reached after at most cycle x jobs^4 steps. The two then go back to where
+    the run's own progress puts them, and fall again. So a small instance gets many short tries, not one long one.
     """
 
     temperature: Sized = 0.4
     final: Sized | None = None
     slack: Sized | None = None
-    s1: float = 1
+    final_slack: Sized | None = None
+    cycle: float | None = None
 
     role = "accept"
     kernel = staticmethod(_anneal)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         check_sized("Annealing's temperature", self.temperature)
         check_sized("Annealing's final", self.final or 0)
         check_sized("Annealing's slack", self.slack or 0, 0, 1)
+        check_sized("Annealing's final_slack", self.final_slack or 0, 0, 1)
+        number("Annealing's cycle", self.cycle or 0)
+        if self.slack is None and self.final_slack is not None:
+            raise InputError("Annealing's final_slack needs a slack to start from")
 
     def settings(self, problem: Problem) -> Sequence[float]:
         final = self.temperature if self.final is None else self.final
-        values = self.temperature, final, -1 if self.slack is None else self.slack
-        return [*(sized(value, problem) for value in values), sized(self.slack or 0, problem) * self.s1]
+        slack = -1 if self.slack is None else self.slack
+        values = self.temperature, final, slack, slack if self.final_slack is None else self.final_slack
+        steps = max(SHORTEST_CYCLE, self.cycle * problem.jobs**4) if self.cycle else math.inf
+        return [*(sized(value, problem) for value in values), steps]

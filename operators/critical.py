@@ -74,6 +74,7 @@ class CriticalExchange(CompiledOperator):
     asks = ("insertions", "reinsertions", "placements")
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         number("CriticalExchange's limit", self.limit or 0)
 
     def settings(self, problem: Problem) -> Sequence[float]:

@@ -50,6 +50,7 @@ class Improvise(Operator):
     role = "vary"
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         number("Improvise's memory_rate", self.memory_rate, 0, 1)
 
     def prepare(self, run: Run) -> None:

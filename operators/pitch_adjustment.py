@@ -60,6 +60,7 @@ class PitchAdjustment(CompiledOperator):
     kernel = staticmethod(_adjust)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         number("PitchAdjustment's rate", self.rate, 0, 1)
         if self.bandwidth is not None:
             whole("PitchAdjustment's bandwidth", self.bandwidth, 1)

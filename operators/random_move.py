@@ -49,6 +49,7 @@ class RandomMove(CompiledOperator):
     kernel = staticmethod(_move)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         whole("RandomMove's count", self.count, 1)
         number("RandomMove's critical", self.critical, 0, 1)
 

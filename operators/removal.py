@@ -4,10 +4,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar
 
-from ..framework import Problem, register
+from ..framework import InputError, Problem, register
 from ..framework.errors import number, whole
 from ..framework.native.compiler import jit
-from ..framework.native.moves import OPENED, assign, call, critical, factory_at, pick_factory, placed, reprice, size, take
+from ..framework.native.moves import (
+    OPENED,
+    assign,
+    call,
+    critical,
+    factory_at,
+    pick_factory,
+    placed,
+    reprice,
+    size,
+    take,
+)
 from ..framework.native.runtime import below, shuffle, uniform
 from ..framework.native.state import Core, Node, Plan
 from ..framework.native.structs import at
@@ -65,6 +76,7 @@ class RemoveRandom(CompiledOperator):
     kernel = staticmethod(_remove_random)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         whole("RemoveRandom's count", self.count, 1)
         number("RemoveRandom's critical", self.critical, 0, 1)
 
@@ -100,8 +112,8 @@ class RemoveNearby(CompiledOperator):
     The first factory is the critical one with probability `critical`.
     """
 
-    least: int = 2
-    most: int = 4
+    least: Sized = 2
+    most: Sized = 4
     pair: Sized = 0.5
     critical: Sized = 0.5
 
@@ -109,12 +121,22 @@ class RemoveNearby(CompiledOperator):
     kernel = staticmethod(_remove_nearby)
 
     def __post_init__(self) -> None:
-        whole("RemoveNearby's most", self.most, whole("RemoveNearby's least", self.least, 1))
+        super().__post_init__()
+        check_sized("RemoveNearby's least", self.least, 1)
+        check_sized("RemoveNearby's most", self.most, 1)
         check_sized("RemoveNearby's pair", self.pair, 0, 1)
         check_sized("RemoveNearby's critical", self.critical, 0, 1)
 
     def settings(self, problem: Problem) -> Sequence[float]:
-        return min(self.least, problem.jobs), min(self.most, problem.jobs), sized(self.pair, problem), sized(self.critical, problem)
+        least, most = (round(sized(count, problem)) for count in (self.least, self.most))
+        if most < least:
+            raise InputError(f"RemoveNearby's most, {most}, is below its least, {least}")
+        return (
+            min(least, problem.jobs),
+            min(most, problem.jobs),
+            sized(self.pair, problem),
+            sized(self.critical, problem),
+        )
 
 
 def _rebuild(core: Core, node: Node, plan: Plan) -> int:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ..framework import Problem, register
 from ..framework.native.compiler import jit
 from ..framework.native.moves import (
-    POLISHED,
+    STABLE,
     allows,
     best_place,
     better,
@@ -33,7 +33,7 @@ from ..framework.operator import CompiledOperator
 def reinsert_within(core: Core, node: Node, plan: Plan, factory: int) -> bool:
     """One pass over a factory's jobs in their present order. Says whether any moved."""
     jobs, n = sequence(plan, factory), size(plan, factory)
-    if plan.marks[factory] & POLISHED or n < 2:
+    if plan.marks[factory] & STABLE or n < 2:
         return False
     copy(node.jobs, jobs, n)
     first, count, moved = 0, 0, False  # the positions whose best moves are known
@@ -49,7 +49,7 @@ def reinsert_within(core: Core, node: Node, plan: Plan, factory: int) -> bool:
             settle(plan, factory, node.costs[position - first])
             count, moved = 0, True
     if not moved and not core.stopped:
-        plan.marks[factory] |= POLISHED
+        plan.marks[factory] |= STABLE
     return moved
 
 

@@ -12,12 +12,14 @@ from ..framework.native.runtime import INFINITY, below, expired, uniform
 from ..framework.native.state import Core, Node, Plan
 from ..framework.native.structs import Floats, at
 from ..framework.operator import CompiledOperator
+from ..framework.sizing import Sized, check_sized, sized
 from .exchange import NO_DEAL, Deal, best_deal, make_deal, price_arrivals
 from .pressure import burden, slack_line
-from ..framework.sizing import Sized, check_sized, sized
 
 #: The table of prices grows with the square of the jobs.
 MOST_REMEMBERED_JOBS = 1000
+#: What a deal's remembered price rises by each time that it is made, in typical changes.
+SPENT = 0.6
 
 
 @jit
@@ -68,7 +70,8 @@ def _best_remembered(core: Core, node: Node, plan: Plan, home: int, source: int,
 
 
 def _trade(core: Core, node: Node, plan: Plan) -> int:
-    tries, share, remember = int(node.settings[0] + uniform(core)), node.settings[1], node.settings[2] != 0
+    tries, share = int(node.settings[0] + uniform(core)), node.settings[1]
+    remember = node.settings[2] != 0 and core.wide != 0  # without vector kernels, filling the table takes too long
     if placed(plan) == 0 or plan.factories == 1:
         return 0
     if remember:
@@ -83,9 +86,9 @@ def _trade(core: Core, node: Node, plan: Plan) -> int:
             else:
                 best = best_deal(core, node, plan, home, source, True, best)
     if best.change < INFINITY and not core.stopped:
-        if remember:  # spent: should the deal be turned down, the next best gets its turn
+        if remember:  # should the deal be turned down, the next best gets its turn
             leaver = plan.jobs + best.other if best.partner < 0 else sequence(plan, best.other)[best.partner]
-            _row(node, plan, leaver)[sequence(plan, best.home)[best.source]] += node.settings[3] * core.typical
+            _row(node, plan, leaver)[sequence(plan, best.home)[best.source]] += SPENT * core.typical
         make_deal(core, node, plan, best)
     return 0
 
@@ -103,13 +106,13 @@ class Trade(CompiledOperator):
     tries: Sized = 3
     critical: Sized = 0.3
     remember: float = 20
-    spent: float = 2
 
     role = "perturb"
     kernel = staticmethod(_trade)
     asks = ("insertions", "reinsertions", "placements")
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         check_sized("Trade's tries", self.tries, 1)
         check_sized("Trade's critical", self.critical, 0, 1)
         number("Trade's remember", self.remember)
@@ -118,7 +121,7 @@ class Trade(CompiledOperator):
         return problem.factories > 1
 
     def settings(self, problem: Problem) -> Sequence[float]:
-        return sized(self.tries, problem), sized(self.critical, problem), self.table_size(problem), self.spent
+        return sized(self.tries, problem), sized(self.critical, problem), self.table_size(problem)
 
     def table_size(self, problem: Problem) -> int:
         small = problem.jobs <= min(self.remember * problem.factories, MOST_REMEMBERED_JOBS)

@@ -54,6 +54,7 @@ class ReplaceNearest(Operator):
     role = "replace"
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         number("ReplaceNearest's radius", self.radius, 0, 1)
 
     def apply(self, population: Sequence[Schedule], candidates: Sequence[Schedule], run: Run) -> list[Schedule]:

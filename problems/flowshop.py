@@ -186,8 +186,9 @@ class Flowshop(Problem):
         return np.argsort(keys, kind="stable")
 
     def typical_change(self) -> float:
-        """The mean time of an operation; for tardiness, times the mean weight."""
-        return float(self.times.mean() * (self.shop.weights.mean() if self.objective == "tardiness" else 1))
+        """The mean time of an operation. In a sum it counts for a share of the factory's jobs, at their weights."""
+        delayed = max(1, self.jobs / self.factories / 5) if self.summed else 1
+        return float(self.times.mean() * delayed * (self.shop.weights.mean() if self.objective == "tardiness" else 1))
 
     def _durations(self) -> list[NDArray[Any] | None]:
         """All the data that is counted in time and that the objective depends on."""

@@ -87,6 +87,10 @@ _INSERTIONS = insertions_by(_ahead)
 class NoWait(BuiltinShop):
     """A job that has started goes through all the machines without a pause."""
 
+    def typical_change(self) -> float:
+        """No buffer absorbs a change. The factor is tuned on generated instances."""
+        return 2.5 * super().typical_change()
+
     def _plain(self) -> Kernels:
         return self._stepping(step)
 

@@ -99,6 +99,10 @@ class Setups(BuiltinShop):
         delay = (self.shop.times.min(axis=0) + np.minimum(detour, 0)).min(axis=1) / self.scale
         return delay if self._has_tails else np.where(delay >= 0, super().least_increases(), -np.inf)
 
+    def typical_change(self) -> float:
+        """Moving a job changes three setups on each machine."""
+        return super().typical_change() * (1 + 3 * float(self.setups.mean() / (self.times.mean() or 1)))
+
     def _plain(self) -> Kernels:
         return self._stepping(step, self._data)
 

@@ -2,6 +2,11 @@ from hypothesis import HealthCheck, settings
 
 # Seeded and quick. No deadline, because an example may be the one that compiles a kernel.
 settings.register_profile(
-    "harmoflow", derandomize=True, max_examples=30, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+    "harmoflow",
+    derandomize=True,
+    max_examples=30,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("harmoflow")

@@ -24,6 +24,7 @@ from numba.core import serialize
 from numba.core.ccallback import CFunc
 from numba.core.compiler import CompileResult
 from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
 from numba.extending import register_jitable
 from platformdirs import user_cache_path
 
@@ -51,6 +52,7 @@ def adopt(function: Callable[..., Any]) -> Any:
     source = getattr(function, "py_func", function)
     twin = FunctionType(source.__code__, source.__globals__, source.__name__, source.__defaults__, source.__closure__)
     twin.__qualname__ = f"{source.__name__}_{digest(source)}"  # two versions of one name must not share a symbol
+    twin.__module__ = __name__  # loading imports this module, and the author's may be a script or a notebook
     options = {**_OPTIONS, "_nrt": not str(source.__module__).startswith("harmoflow.")}
     return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **options)(twin)
 
@@ -139,7 +141,7 @@ class _DiskCache:
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         global _announced
-        context.refresh()
+        rtsys.initialize(context)  # all that loading needs; numba's own refresh takes half a second more
         with suppress(Exception):  # a missing or damaged file only costs a compilation
             stored = self.path.read_bytes()
             if hashlib.sha256(stored[32:]).digest() == stored[:32]:

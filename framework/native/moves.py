@@ -6,8 +6,8 @@ from .runtime import INFINITY, below, look_at_clock, uniform
 from .state import Core, Node, Plan
 from .structs import Floats, Ints, at, copy, invoke
 
-#: Marks of a factory: no single job has a better place in it; no exchange with another such factory helps.
-POLISHED, BALANCED = 1, 2
+#: Marks of a factory: no single job has a better place in it; `Polish` is done with it.
+STABLE, POLISHED = 1, 2
 #: The one mark that survives a change: the current rebuild has taken jobs from this factory.
 OPENED = 4
 #: Costs closer than this share of their size are equal, so that rounding never passes for progress.

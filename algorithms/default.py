@@ -20,7 +20,10 @@ class Default(TrajectorySearch):
             Trade(tries={4: 4, 8: 6, 16: 6, 30: 4, 60: 2.5}, critical={14: 0.6, 60: 0.3}),
             Rebuild(
                 RemoveNearby(
-                    least={25: 2, 50: 1}, most={25: 4, 50: 3}, pair={14: 0.3, 60: 0.1}, critical={14: 0.6, 60: 0.3}
+                    least={25: 2, 50: 1},
+                    most={25: 4, 50: 3},
+                    pair={14: 0.3, 60: 0.1},
+                    critical={14: 0.6, 60: 0.3},
                 ),
                 Maybe(Polish(), probability={14: 0, 20: 1}),
                 Reinsert(nearby=True, random_ties=True, guided=True),
@@ -33,7 +36,7 @@ class Default(TrajectorySearch):
             final={4: 1.5, 8: 0.75, 14: 0.45, 25: 0.22, 60: 0.14},
             slack={4: 0.25, 8: 0.35, 30: 0.65},
             final_slack={5: 0.025, 7: 0.2, 12: 0.28, 30: 0.6},
-            cycle=0.05,
+            cycle=2400,
         ),
         steps: int = 300,
     ) -> None:

@@ -31,7 +31,9 @@ class AcceptBetter(CompiledOperator):
 
 def _anneal(core: Core, node: Node, plan: Plan) -> int:
     first, last, first_slack, last_slack = node.settings[0], node.settings[1], node.settings[2], node.settings[3]
-    phase = max(progress(core), node.calls / node.settings[4] % 1.0)
+    cycles, used = node.calls / node.settings[4], progress(core)
+    before = used * int(cycles) / max(1.0, cycles)  # the progress when this cycle began
+    phase = max(cycles % 1.0, (used - before) / max(1e-9, 1.0 - before))
     if first_slack < 0:
         rise = objective(core, plan) - objective(core, core.current)
     else:
@@ -39,7 +41,7 @@ def _anneal(core: Core, node: Node, plan: Plan) -> int:
         rise = total_burden(core, plan) - total_burden(core, core.current)
     if rise <= 0:
         return 1
-    temperature = (first + (last - first) * phase) * core.typical / 10
+    temperature = (first + (last - first) * phase) * (1 + int(cycles) % 4 / 2) * core.typical / 10
     return rise < -temperature * math.log(1.0 - uniform(core))
 
 
@@ -52,8 +54,8 @@ class Annealing(CompiledOperator):
     slack: if given, the rise is that of the factories' total burden. A factory's burden is its cost, except that below
     the best objective so far each unit counts only as this share of one. So slack in any factory is rewarded.
     final_slack: if given, that share changes linearly to this over the run.
-    cycle: if given, the final values are reached after at most cycle x jobs^4 steps. The two then go back to where
-    the run's own progress puts them, and fall again. So a small instance gets many short tries, not one long one.
+    cycle: if given, cooling takes at most cycle x (jobs / 20)^5 steps, and then starts again, 1, 1.5, 2 and 2.5 times
+    as hot in turn. So a small instance gets many short tries, not one long one.
     """
 
     temperature: Sized = 0.4
@@ -79,5 +81,5 @@ class Annealing(CompiledOperator):
         final = self.temperature if self.final is None else self.final
         slack = -1 if self.slack is None else self.slack
         values = self.temperature, final, slack, slack if self.final_slack is None else self.final_slack
-        steps = max(SHORTEST_CYCLE, self.cycle * problem.jobs**4) if self.cycle else math.inf
+        steps = max(SHORTEST_CYCLE, self.cycle * (problem.jobs / 20) ** 5) if self.cycle else math.inf
         return [*(sized(value, problem) for value in values), steps]

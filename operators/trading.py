@@ -99,8 +99,9 @@ class Trade(CompiledOperator):
     """Draw `tries` jobs, and price each one's transfer to, and exchange with each job of, every other factory, with
     both jobs at their best positions. Make the deal that leaves the least burden (see `Annealing`), even if it rises.
 
-    A job is from the critical factory with probability `critical`. With at most `remember` jobs per factory, all
-    prices are kept in a table, and only the factories that have changed are priced again.
+    A job is from the critical factory with probability `critical`. At most a tenth of the jobs are drawn, or the same
+    few deals would always win. With at most `remember` jobs per factory, all prices are kept in a table, and only the
+    factories that have changed are priced again.
     """
 
     tries: Sized = 3
@@ -121,7 +122,8 @@ class Trade(CompiledOperator):
         return problem.factories > 1
 
     def settings(self, problem: Problem) -> Sequence[float]:
-        return sized(self.tries, problem), sized(self.critical, problem), self.table_size(problem)
+        tries = min(sized(self.tries, problem), max(1, problem.jobs / 10))
+        return tries, sized(self.critical, problem), self.table_size(problem)
 
     def table_size(self, problem: Problem) -> int:
         small = problem.jobs <= min(self.remember * problem.factories, MOST_REMEMBERED_JOBS)

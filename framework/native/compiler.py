@@ -23,6 +23,7 @@ import numpy as np
 from numba.core import serialize
 from numba.core.ccallback import CFunc
 from numba.core.compiler import CompileResult
+from numba.core.environment import Environment
 from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 from numba.extending import register_jitable
@@ -52,7 +53,6 @@ def adopt(function: Callable[..., Any]) -> Any:
     source = getattr(function, "py_func", function)
     twin = FunctionType(source.__code__, source.__globals__, source.__name__, source.__defaults__, source.__closure__)
     twin.__qualname__ = f"{source.__name__}_{digest(source)}"  # two versions of one name must not share a symbol
-    twin.__module__ = __name__  # loading imports this module, and the author's may be a script or a notebook
     options = {**_OPTIONS, "_nrt": not str(source.__module__).startswith("harmoflow.")}
     return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **options)(twin)
 
@@ -63,6 +63,7 @@ def entry_point(function: Any, signature: Any) -> int:
     if key not in _loaded:
         twin = FunctionType(function.__code__, function.__globals__, function.__name__, None, function.__closure__)
         twin.__qualname__ = f"{function.__name__}_{key}"
+        twin.__module__ = __name__
         compiled = CFunc(twin, (signature.args, signature.return_type), {}, _OPTIONS)
         compiled._cache = _DiskCache(f"{twin.__qualname__}.kernel")
         compiled.compile()
@@ -133,6 +134,13 @@ def _globals(function: FunctionType) -> Iterator[Any]:
                 spaces.append(vars(value))
 
 
+def _moved(environment: Any) -> Any:
+    """Loading an environment imports its module, and an author's may be a script. Compiled code needs no globals."""
+    moved = Environment(globals())
+    moved.consts[:], moved.env_name = environment.consts, environment.env_name
+    return moved
+
+
 class _DiskCache:
     """The two methods that numba asks of a cache, over one file."""
 
@@ -154,7 +162,8 @@ class _DiskCache:
     def save_overload(self, signature: Any, result: Any) -> None:
         if result.library.has_dynamic_globals:
             return
-        payload = serialize.dumps(result._reduce())
+        library, description, environment, *rest, environments = result._reduce()
+        payload = serialize.dumps((library, description, _moved(environment), *rest, [*map(_moved, environments)]))
         with suppress(OSError):
             self.path.parent.mkdir(parents=True, exist_ok=True)
             with tempfile.NamedTemporaryFile(dir=self.path.parent, delete=False) as file:

@@ -1,0 +1,131 @@
+"""pymoo in both directions."""
+
+import pickle
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pymoo.algorithms.soo.nonconvex.cmaes import CMAES
+from pymoo.algorithms.soo.nonconvex.de import DE
+from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.algorithms.soo.nonconvex.pso import PSO
+from pymoo.core.population import Population
+from pymoo.operators.crossover.ox import OrderCrossover
+from pymoo.operators.mutation.inversion import InversionMutation
+from pymoo.optimize import minimize
+
+from harmoflow import InputError, read, solve
+from harmoflow.algorithms import BSIG, HS, IG2S, IOHS, Construction, Default, Jaya
+from harmoflow.framework import (
+    Algorithm,
+    CountsAndSequence,
+    DelimitedPermutation,
+    DuplicateSchedules,
+    Operator,
+    Problem,
+    RandomKeys,
+    Representation,
+    ScheduleSampling,
+)
+from harmoflow.problems import DPFSP
+
+ALGORITHMS = [IOHS, HS, BSIG, Jaya, IG2S, Default]
+REPRESENTATIONS = [CountsAndSequence(), DelimitedPermutation(), RandomKeys()]
+
+
+@pytest.fixture(scope="module")
+def problem():
+    return read("Ta011_3")
+
+
+@pytest.mark.parametrize("interface", [Problem, Representation, Operator, Algorithm])
+def test_the_four_interfaces_are_abstract(interface):
+    with pytest.raises(TypeError, match="abstract"):
+        interface()
+
+
+@pytest.mark.parametrize("algorithm", [*ALGORITHMS, Construction])
+def test_minimize_and_solve_agree(problem, algorithm):
+    result = minimize(problem, algorithm(), ("n_gen", 4), seed=1)
+    assert result.F[0] == problem.decode(result.X).objective == solve(problem, algorithm(), iterations=4, seed=1).objective
+
+
+@pytest.mark.parametrize("algorithm", [IOHS, Default])
+@pytest.mark.parametrize("termination", [("n_eval", 12), ("time", 0.02), ("fmin", 1400)])
+def test_terminations_end_a_run(problem, algorithm, termination):
+    result = minimize(problem, algorithm(), termination, seed=1)
+    assert result.algorithm.termination.has_terminated()
+    assert result.F[0] == problem.evaluate(result.X)[0] <= 1400
+
+
+def test_callbacks_verbose_output_and_history(problem, capsys):
+    seen = []
+    options = {"callback": lambda algorithm: seen.append(algorithm.opt[0].F[0]), "verbose": True, "save_history": True}
+    result = minimize(problem, IOHS(), ("n_gen", 3), seed=1, **options)
+    assert seen == [past.opt[0].F[0] for past in result.history] == sorted(seen, reverse=True)
+    assert len(seen) == 3 and "f_min" in capsys.readouterr().out
+
+
+def test_a_misspelt_option_of_minimize_is_refused(problem):
+    with pytest.raises(InputError, match="'improve'"):
+        minimize(problem, IOHS(), ("n_gen", 1), improve=None)
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_a_run_that_is_pickled_between_ask_and_tell_goes_on_as_if_it_were_not(problem, algorithm):
+    search = algorithm().setup(problem, termination=("n_gen", 4), seed=3)
+    while search.has_next():
+        asked = search.ask()
+        search = pickle.loads(pickle.dumps(search))
+        search.tell(infills=search.evaluator.eval(problem, asked))
+    assert search.result().X.tolist() == minimize(problem, algorithm(), ("n_gen", 4), seed=3).X.tolist()
+
+
+def test_tell_takes_a_schedule_that_was_not_asked_for(problem):
+    good = solve(problem, iterations=3, seed=1).schedule
+    search = HS().setup(problem, termination=("n_gen", 3), seed=1)
+    search.next()
+    search.ask()
+    search.tell(infills=Population.new(X=[problem.representation.encode(problem, good)]))
+    assert search.opt[0].F[0] == min(search.pop.get("F")) == good.objective
+
+
+@pytest.mark.parametrize("name", ["GA", "DE", "PSO", "CMAES"])
+def test_pymoos_own_algorithms_improve_a_schedule(problem, name):
+    problem = problem.represented(DelimitedPermutation() if name == "GA" else RandomKeys())
+    moves = {"crossover": OrderCrossover(), "mutation": InversionMutation()}
+    algorithm = {
+        "GA": lambda: GA(20, ScheduleSampling(), eliminate_duplicates=DuplicateSchedules(problem), **moves),
+        "DE": lambda: DE(pop_size=20),
+        "PSO": lambda: PSO(pop_size=20),
+        "CMAES": lambda: CMAES(x0=np.full(20, 1.5), sigma=0.3),
+    }[name]
+    first, last = (minimize(problem, algorithm(), ("n_gen", count), seed=1) for count in (1, 15))
+    assert last.F[0] == problem.decode(last.X).objective < first.F[0]
+
+
+def test_solve_takes_a_pymoo_algorithm(problem):
+    result = solve(problem.represented(RandomKeys()), DE(pop_size=10), iterations=3, seed=1)
+    assert (result.iterations, result.objective) == (3, problem.schedule(result.schedule).objective)
+
+
+@pytest.mark.parametrize("representation", REPRESENTATIONS, ids=repr)
+@given(st.integers(1, 9), st.integers(1, 4), st.integers(0, 99))
+def test_any_vector_decodes_and_any_schedule_round_trips(representation, jobs, factories, seed):
+    rng = np.random.default_rng(seed)
+    allowed = rng.random((jobs, factories)) < 0.7
+    allowed[:, -1] |= ~allowed.any(axis=1)
+    problem = DPFSP(np.ones((jobs, 1)), factories, allowed=allowed, representation=representation)
+    for x in (rng.uniform(problem.xl, problem.xu), problem.xl, problem.xu, representation.random(problem, rng)):
+        schedule = problem.schedule(problem.decode(x))
+        again = representation.encode(problem, schedule)
+        assert problem.decode(again) == schedule
+        assert (problem.xl <= again).all() and (again <= problem.xu).all()
+        assert representation.key(problem, x) == representation.key(problem, again)
+        assert representation.distance(problem, x, again) == 0
+
+
+def test_the_vector_is_the_papers_equation_1():
+    problem = DPFSP(np.ones((9, 1)), 3)
+    assert list(problem.decode([4, 2, 3, 0, 2, 3, 8, 1, 4, 5, 6, 7])) == [[0, 2, 3, 8], [1, 4], [5, 6, 7]]

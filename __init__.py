@@ -1,7 +1,8 @@
 """Composable metaheuristics for the distributed permutation flowshop problem."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from .framework.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from .formats import read
@@ -10,15 +11,4 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = ["InputError", "Result", "__version__", "read", "solve"]
 
-# Imported on first use, so that `harmoflow --help` does not wait for numba and pymoo.
-_HOMES = {"read": ".formats", "solve": ".framework", "Result": ".framework", "InputError": ".framework"}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name], __name__), name)
-
-
-def __dir__() -> list[str]:
-    return list(__all__)
+__getattr__, __dir__ = lazy_exports(__name__, {".formats": "read", ".framework": "InputError Result solve"})

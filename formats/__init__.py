@@ -1,7 +1,8 @@
 """Readers of instances, and writers of instances and schedules."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from ..framework.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from .instance_writers import write_instance
@@ -9,14 +10,4 @@ if TYPE_CHECKING:
 
 __all__ = ["read", "write_instance"]
 
-_HOMES = {"read": ".reading", "write_instance": ".instance_writers"}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name], __name__), name)
-
-
-def __dir__() -> list[str]:
-    return list(__all__)
+__getattr__, __dir__ = lazy_exports(__name__, {".instance_writers": "write_instance", ".reading": "read"})

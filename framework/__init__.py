@@ -1,9 +1,9 @@
 """The four interfaces, the two search skeletons, and what joins them. Nothing here knows about flowshops."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from .errors import InputError
+from .lazy import lazy_exports
 
 if TYPE_CHECKING:
     from .algorithm import Algorithm
@@ -22,26 +22,6 @@ if TYPE_CHECKING:
     from .schedule import Operation, Schedule
     from .solver import prepare, solve
     from .trajectory import TrajectorySearch
-
-# Imported on first use, so that reading a file or printing help does not wait for numba.
-_HOMES = {
-    "algorithm": ("Algorithm",),
-    "borrowed": ("DuplicateSchedules", "PymooSearch", "ScheduleSampling"),
-    "check_operators": ("check_operator",),
-    "check_problems": ("check_problem",),
-    "checking": ("CheckError",),
-    "kernels": ("Kernels",),
-    "operator": ("Operator",),
-    "population": ("PopulationSearch",),
-    "problem": ("Problem",),
-    "registry": ("register",),
-    "representation": ("CountsAndSequence", "DelimitedPermutation", "RandomKeys", "Representation"),
-    "result": ("Result",),
-    "run": ("Run",),
-    "schedule": ("Operation", "Schedule"),
-    "solver": ("prepare", "solve"),
-    "trajectory": ("TrajectorySearch",),
-}
 
 __all__ = [
     "Algorithm",
@@ -70,13 +50,24 @@ __all__ = [
     "solve",
 ]
 
-
-def __getattr__(name: str) -> Any:
-    for module, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(f".{module}", __name__), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    return list(__all__)
+__getattr__, __dir__ = lazy_exports(
+    __name__,
+    {
+        ".algorithm": "Algorithm",
+        ".borrowed": "DuplicateSchedules PymooSearch ScheduleSampling",
+        ".check_operators": "check_operator",
+        ".check_problems": "check_problem",
+        ".checking": "CheckError",
+        ".kernels": "Kernels",
+        ".operator": "Operator",
+        ".population": "PopulationSearch",
+        ".problem": "Problem",
+        ".registry": "register",
+        ".representation": "CountsAndSequence DelimitedPermutation RandomKeys Representation",
+        ".result": "Result",
+        ".run": "Run",
+        ".schedule": "Operation Schedule",
+        ".solver": "prepare solve",
+        ".trajectory": "TrajectorySearch",
+    },
+)

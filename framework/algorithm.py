@@ -123,7 +123,7 @@ class Algorithm(PymooAlgorithm, ABC):
         """The same configuration, without the state of any run."""
         twin = copy.copy(self)
         Algorithm.__init__(twin)
-        vars(twin).pop("_run", None)
+        twin.__dict__.pop("_run", None)
         return copy.deepcopy(twin)
 
     def _slot(self, slot: str, run: Run) -> Bound:

@@ -2,7 +2,7 @@
 
 import copy
 import time
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from pymoo.core.duplicate import DuplicateElimination
@@ -51,7 +51,7 @@ class PymooSearch(Algorithm):
     It cannot stop within a generation, so it starts none that the time left would not cover.
     """
 
-    options = ("algorithm", "representation")
+    options: ClassVar[tuple[str, ...]] = ("algorithm", "representation")
 
     def __init__(self, algorithm: Any, representation: Representation | None = None) -> None:
         self.algorithm, self.representation = algorithm, representation

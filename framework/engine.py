@@ -70,7 +70,7 @@ class Engine:
         self._data = Packed(self.kernels.data)
         self._work = self._data if self.kernels.work is None else Packed(self.kernels.work)
         self.arguments = np.zeros(9, np.int64)
-        self._call = (ctypes.c_int64 * 9)()
+        self._call: Any = (ctypes.c_int64 * 9)()
         handle = weakref.WeakMethod(self._handle)  # no cycle, so a finished run frees its tables at once
         self._callback = lambda: handle()()  # type: ignore[misc]
 
@@ -193,7 +193,7 @@ class Engine:
             size, costs = n, problem.swaps(sequence, a, factory)
         else:
             table = problem.relocations(sequence, factory) if a < 0 else problem.exchanges(sequence, a, factory)
-            size, (costs, positions) = count, (np.asarray(column)[b : b + count] for column in table)
+            size, costs, positions = count, np.asarray(table[0])[b : b + count], table[1][b : b + count]
             view(positions_at, count, ctypes.c_int32)[:] = np.clip(positions, 0, n - 1)
         if np.size(costs) != size:
             raise InputError(f"{type(problem).__name__} gave {np.size(costs)} costs of moves where {size} are needed")

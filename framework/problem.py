@@ -1,10 +1,8 @@
 """The abstract problem: jobs to share out among factories and to order there."""
 
 import copy
-import hashlib
 import threading
 from abc import ABC, abstractmethod
-from bisect import bisect_left
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import Any, ClassVar, Self
@@ -15,11 +13,12 @@ from pymoo.core.problem import Problem as PymooProblem
 
 from .engine import Engine
 from .errors import InputError, whole
+from .fingerprint import fingerprint
 from .kernels import Kernels
 from .native.matching import match
 from .placing import checked, job_array
 from .representation import CountsAndSequence, Representation
-from .schedule import Difference, Operation, Schedule, flatten, tidy
+from .schedule import Difference, Operation, Schedule, difference, flatten, tidy
 
 QUESTIONS = ("insertions", "relocations", "exchanges", "placements", "replacements", "swaps")
 Table = NDArray[np.float64]
@@ -165,24 +164,13 @@ class Problem(PymooProblem, ABC):
     def difference(self, a: Iterable[Iterable[int]], b: Iterable[Iterable[int]]) -> Difference:
         """The jobs that change factory, under the best matching of factories, and the others that change order."""
         first, second = self.schedule(a), self.schedule(b)
-        moved: list[int] = []
-        reordered: list[int] = []
-        for sequence, partner in zip(second, match(first, second, self._kinds)[1], strict=True):
-            place = {job: index for index, job in enumerate(first[partner])}
-            moved += [job for job in sequence if job not in place]
-            reordered += _out_of_order([job for job in sequence if job in place], place)
-        return Difference(tuple(sorted(moved)), tuple(sorted(reordered)))
+        return difference(first, second, match(first, second, self._kinds)[1].tolist())
 
     def fingerprint(self) -> str:
         """A hash of the class's name and of the data that the instance holds, without its names."""
-        digest = hashlib.sha256(type(self).__qualname__.encode())
         ignored = {*vars(PymooProblem()), "label", "job_names", "machine_names", "representation"}
-        for name, value in sorted(self.__getstate__().items()):
-            if name not in ignored and value is not None and not callable(value):
-                is_table = isinstance(value, np.ndarray) and value.dtype.kind in "biuf"
-                digest.update(f"{name}{value.shape if is_table else _stable(value)}".encode())
-                digest.update(value.astype("<f8").tobytes() if is_table else b"")
-        return digest.hexdigest()
+        data = {name: value for name, value in self.__getstate__().items() if name not in ignored}
+        return fingerprint(type(self).__qualname__, data)
 
     def represented(self, representation: Representation) -> Self:
         """The same problem with another meaning of pymoo's vector X."""
@@ -239,7 +227,7 @@ class Problem(PymooProblem, ABC):
 
     def _engine(self, plain: bool = False, source: Callable[..., Any] | None = None) -> Engine:
         """This thread's engine over the kernels that `source` gives; a plain one uses no accelerated function."""
-        engines = vars(vars(self).setdefault("_engines", threading.local()))
+        engines = self.__dict__.setdefault("_engines", threading.local()).__dict__
         if (key := (plain, source)) not in engines:
             kernels = source(self) if source else self.kernels()
             in_python = plain and source is None and not hasattr(type(self).cost, "compiled")
@@ -283,30 +271,3 @@ def labels(kind: str, names: Iterable[Any] | None, count: int, prefix: str) -> t
             raise InputError(f"the {kind} name {text!r} stands twice; give each {kind} its own")
         seen.add(text)
     return texts
-
-
-def _stable(value: Any) -> str:
-    """Text for a value that is the same in each process."""
-    if isinstance(value, dict):
-        return str(sorted(map(_stable, value.items())))
-    if isinstance(value, set | frozenset):
-        return str(sorted(map(_stable, value)))
-    if isinstance(value, list | tuple | np.ndarray):
-        return str([_stable(item) for item in value])
-    return _stable(getattr(value, "__dict__", "")) if type(value).__repr__ is object.__repr__ else repr(value)
-
-
-def _out_of_order(jobs: list[int], place: dict[int, int]) -> list[int]:
-    """The jobs outside a longest run that rises in `place`."""
-    tops: list[int] = []
-    heights = []
-    for job in jobs:
-        heights.append(bisect_left(tops, place[job]))
-        tops[heights[-1] : heights[-1] + 1] = [place[job]]
-    wanted, outside = len(tops) - 1, []
-    for job, height in zip(reversed(jobs), reversed(heights), strict=True):
-        if height == wanted:
-            wanted -= 1
-        else:
-            outside.append(job)
-    return outside

@@ -133,6 +133,6 @@ def _ranks(values: Vector) -> Vector:
     return ranks
 
 
-def _split(problem: "Problem", order: Vector, starts: Vector) -> list[Vector]:
+def _split(problem: "Problem", order: Vector, starts: Vector) -> list[Any]:
     order, starts = mended(problem, order, starts)
     return np.split(order, starts[1:-1])

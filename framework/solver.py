@@ -24,6 +24,7 @@ from .schedule import Schedule, tidy
 from .team import Team
 
 DEFAULT_SECONDS = 3.0
+MOST_WORKERS = 256
 #: The share of the budget that goes to the search for alternatives, when they are asked for.
 EXPLORING = 0.15
 
@@ -58,7 +59,8 @@ def solve(
     seed = secrets.randbelow(2**31) if seed is None else whole("the seed", seed)
     wanted = None if alternatives is None else whole("the number of alternatives", alternatives, 1)
     capacity, tolerance = max(20, math.ceil(1.5 * (wanted or 0))), number("the tolerance", tolerance)
-    seeds = [seed, *np.random.SeedSequence(seed).spawn(whole("the number of workers", workers, 1) - 1)]
+    number("the number of workers", whole("the number of workers", workers, 1), 1, MOST_WORKERS)
+    seeds = [seed, *np.random.SeedSequence(seed).spawn(workers - 1)]
 
     algorithm = _algorithm(algorithm)
     runs = [Run(problem, own, Archive(problem, capacity, tolerance)) for own in seeds]

@@ -1,7 +1,8 @@
 """Charts, pages and files made from results."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from ..framework.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from ..formats.results import load
@@ -10,11 +11,6 @@ if TYPE_CHECKING:
 
 __all__ = ["load", "plot_convergence", "plot_gantt", "save"]
 
-# Imported on first use: matplotlib takes longer to load than a small instance takes to solve.
-_HOMES = {"load": "..formats.results", "plot_convergence": ".plots", "plot_gantt": ".plots", "save": ".saving"}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name], __name__), name)
+__getattr__, __dir__ = lazy_exports(
+    __name__, {"..formats.results": "load", ".plots": "plot_convergence plot_gantt", ".saving": "save"}
+)

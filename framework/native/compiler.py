@@ -34,7 +34,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 # No reference counting and no checks for division by zero: kernels neither allocate nor raise.
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _LIBRARIES = {"numba", "numpy", "llvmlite", *sys.stdlib_module_names}
-_loaded: dict[str, CFunc] = {}
+_loaded: dict[str, Any] = {}
 _announced = -np.inf
 
 
@@ -64,7 +64,7 @@ def entry_point(function: Any, signature: Any) -> int:
         twin = FunctionType(function.__code__, function.__globals__, function.__name__, None, function.__closure__)
         twin.__qualname__ = f"{function.__name__}_{key}"
         twin.__module__ = __name__
-        compiled = CFunc(twin, (signature.args, signature.return_type), {}, _OPTIONS)
+        compiled: Any = CFunc(twin, (signature.args, signature.return_type), {}, _OPTIONS)
         compiled._cache = _DiskCache(f"{twin.__qualname__}.kernel")
         compiled.compile()
         _loaded[key] = compiled

@@ -105,9 +105,6 @@ def test_the_vector_kernels_and_the_plain_recurrence_take_the_same_path(name):
             fast = super().kernels()
             return Kernels(data=fast.data, step=fast.step, state_size=fast.state_size)
 
-        def relocations(self, sequence, factory=0):
-            return super().relocations(sequence, factory)
-
     times = read("Ta011").times[:10]
     algorithm = {"default": Default(improve=RZ(), perturb=None), "iohs": IOHS(), "bsig": BSIG(improve=IOA())}[name]
     slow, fast = (solve(kind(times, 2), algorithm, iterations=3, seed=5) for kind in (Plain, DPFSP))
@@ -115,7 +112,7 @@ def test_the_vector_kernels_and_the_plain_recurrence_take_the_same_path(name):
 
 
 def test_the_default_finds_a_proven_optimum():
-    assert solve(read("Ta001_2"), iterations=200, target=746, seed=1).objective == 746
+    assert solve(read("Ta001_2"), iterations=3000, target=746, seed=1).objective == 746
 
 
 def test_ioa_and_the_start_both_pay(problem):

@@ -48,7 +48,9 @@ def test_the_four_interfaces_are_abstract(interface):
 @pytest.mark.parametrize("algorithm", [*ALGORITHMS, Construction])
 def test_minimize_and_solve_agree(problem, algorithm):
     result = minimize(problem, algorithm(), ("n_gen", 4), seed=1)
-    assert result.F[0] == problem.decode(result.X).objective == solve(problem, algorithm(), iterations=4, seed=1).objective
+    assert (
+        result.F[0] == problem.decode(result.X).objective == solve(problem, algorithm(), iterations=4, seed=1).objective
+    )
 
 
 @pytest.mark.parametrize("algorithm", [IOHS, Default])

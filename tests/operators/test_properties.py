@@ -94,7 +94,9 @@ def test_candidates_are_valid_and_repeatable(operator, problem, seed):
 @given(problems(), st.integers(0, 99))
 def test_the_bound_of_reinsertion_never_changes_the_result(problem, seed):
     before = random_schedule(problem, seed)
-    bounded, full = (ops.Rebuild(insert=ops.Reinsert(bounded=b)).apply(before, Run(problem, seed)) for b in (True, False))
+    bounded, full = (
+        ops.Rebuild(insert=ops.Reinsert(bounded=b)).apply(before, Run(problem, seed)) for b in (True, False)
+    )
     assert bounded == full
 
 

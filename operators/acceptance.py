@@ -52,7 +52,8 @@ class Annealing(CompiledOperator):
 
     final: if given, the temperature falls linearly to this over the run.
     slack: if given, the rise is that of the factories' total burden. A factory's burden is its cost, except that below
-    the best objective so far each unit counts only as this share of one. So slack in any factory is rewarded.
+    the best objective so far each unit counts only as this share of one. So slack in any factory is rewarded, up
+    to twice the mean operation time.
     final_slack: if given, that share changes linearly to this over the run.
     cycle: if given, cooling takes at most cycle x (jobs / 20)^5 steps, and then starts again, 1, 1.5, 2 and 2.5 times
     as hot in turn. So a small instance gets many short tries, not one long one.

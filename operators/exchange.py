@@ -8,7 +8,7 @@ from ..framework.native.questions import cheapest, cost, insertions, placements,
 from ..framework.native.runtime import INFINITY, expired
 from ..framework.native.state import BLOCK, Core, Node, Plan
 from ..framework.native.structs import Floats, Ints, at, copy
-from .pressure import burden, slack_line
+from .pressure import REACH, Line, burden, slack_line
 
 
 class Deal(NamedTuple):
@@ -37,7 +37,7 @@ def price_arrivals(core: Core, node: Node, plan: Plan, home: int, jobs: Ints, n:
 
 
 @inline
-def _weight(core: Core, line: tuple[float, float], a: float, b: float, guided: bool) -> float:
+def _weight(core: Core, line: Line, a: float, b: float, guided: bool) -> float:
     return burden(line, a) + burden(line, b) if guided else joint(core, a, b)
 
 
@@ -48,7 +48,7 @@ def best_deal(core: Core, node: Node, plan: Plan, home: int, source: int, guided
     If `guided`, the change is that of the burdens, and a plain transfer counts as a deal. Otherwise it is the change
     of the two factories' part in the objective.
     """
-    job, arrivals, line = sequence(plan, home)[source], node.more_costs, slack_line(core)
+    job, arrivals, line = sequence(plan, home)[source], node.more_costs, slack_line(core, REACH)
     shorter = node.spare.order
     n = without(plan, home, source, shorter)
     price_arrivals(core, node, plan, home, shorter, n, arrivals)

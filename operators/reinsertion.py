@@ -16,7 +16,8 @@ from .pressure import burden, slack_line
 def _merit(core: Core, old: float, new: float, guided: bool) -> float:
     """How bad it is that a factory's cost goes from `old` to `new`."""
     if guided:
-        return burden(slack_line(core), new) - burden(slack_line(core), old)
+        line = slack_line(core, INFINITY)  # with jobs out, factories are far below the target, and must still compare
+        return burden(line, new) - burden(line, old)
     return new - old if core.summed else new
 
 

@@ -14,7 +14,7 @@ from ..framework.native.structs import Floats, at
 from ..framework.operator import CompiledOperator
 from ..framework.sizing import Sized, check_sized, sized
 from .exchange import NO_DEAL, Deal, best_deal, make_deal, price_arrivals
-from .pressure import burden, slack_line
+from .pressure import REACH, burden, slack_line
 
 #: The table of prices grows with the square of the jobs.
 MOST_REMEMBERED_JOBS = 1000
@@ -52,7 +52,7 @@ def _refresh(core: Core, node: Node, plan: Plan) -> None:
 
 @jit
 def _best_remembered(core: Core, node: Node, plan: Plan, home: int, source: int, best: Deal) -> Deal:
-    job, line, width = sequence(plan, home)[source] + 0, slack_line(core), plan.jobs + 1
+    job, line, width = sequence(plan, home)[source] + 0, slack_line(core, REACH), plan.jobs + 1
     row, column = _row(node, plan, job), at(_row(node, plan, 0), job)
     for other in range(plan.factories):
         if other == home:

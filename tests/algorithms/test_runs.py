@@ -165,3 +165,9 @@ def test_bad_wiring_and_limits_are_refused(make, message):
 def test_a_misspelt_slot_is_refused():
     with pytest.raises(TypeError, match="improv"):
         IOHS(improv=None)
+
+
+def test_the_default_fills_a_factory_that_a_warm_start_leaves_empty():
+    nine = solve(DPFSP(read("P60_10_20_2").times, 9), "dneh").schedule
+    problem = read("P60_10_20_2")
+    assert solve(problem, iterations=10, seed=1, start=[*nine, []]).objective < solve(problem, "dneh").objective

@@ -12,6 +12,7 @@ from .archive import Archive
 from .engine import NEVER, Engine
 from .errors import InputError
 from .native import runtime
+from .native.compiler import compiling_time
 from .native.moves import ROUNDING
 from .native.state import Plan
 from .operator import ROLES, CompiledOperator, Operator, descend, fitted, name_of, shown_value
@@ -68,6 +69,7 @@ class Run:
         core.slack = 0.25
         core.began, core.next_poll = time.perf_counter_ns(), 0
         self._unfinished: Bound | None = None
+        self._excused = 0
 
     @property
     def seconds(self) -> float:
@@ -99,17 +101,22 @@ class Run:
             operator = fitted(operator, ROLES, "run.apply")
             if not isinstance(operator, CompiledOperator):
                 return operator.apply(*arguments, self)
-            began = time.perf_counter_ns()
+            compiled = compiling_time()
             bound = self._bind(shown_value(operator), operator, None)
             for path, part in descend(bound.path, operator):  # the same text may stand for other functions
                 self._program.by_path[path].operator = part
-            if (spent := time.perf_counter_ns() - began) > runtime.POLL_INTERVAL:  # compiling is off the clock
-                self._core.began += spent
-                self._core.deadline += spent
+            self._excuse(compiled)
         return self._call(bound, *arguments)
 
     def statistics(self) -> list[OperatorStatistics]:
         return [bound.statistics() for bound in self._program.bound if bound.operator]
+
+    def _excuse(self, compiled: int) -> None:
+        """Take off the clock what an operator has made this thread compile since `compiling_time` was `compiled`."""
+        spent = compiling_time() - max(compiled, self._excused)
+        self._excused = compiling_time() if spent else self._excused
+        self._core.began += spent
+        self._core.deadline += spent
 
     def _bind(self, path: str, operator: Operator | None, role: str | None) -> Bound:
         known = len(self._program.bound)
@@ -182,12 +189,14 @@ class Run:
             return self.schedule(changed)
 
         self._collect()
+        compiled = compiling_time()
         job, factory = (None if item < 0 else item for item in (plan.focus_job, plan.focus_factory))
         self.focus, answer = (job, factory), False
         if bound.role == "accept":
             answer = bool(operator.apply(self._program.read(address), self._program.read(self._core.current), self))
         else:
             self._program.rewrite(address, change)
+        self._excuse(compiled)
         self.focus, self._engine.arguments[0] = outer, answer
 
     def _limit(self, seconds: float | None, iterations: float | None, since: int | None = None) -> None:

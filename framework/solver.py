@@ -109,7 +109,7 @@ def solve(
         trace=_trace(runs),
         statistics=_statistics(runs),
         start=first,
-        seconds=(perf_counter_ns() - began) / 1e9,
+        seconds=runs[0].seconds,
     )
 
 

@@ -10,6 +10,7 @@ import os
 import pickle
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -36,6 +37,7 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _LIBRARIES = {"numba", "numpy", "llvmlite", *sys.stdlib_module_names}
 _loaded: dict[str, Any] = {}
 _announced = -np.inf
+_compiling = threading.local()
 
 
 def jit(function: F) -> F:
@@ -66,9 +68,16 @@ def entry_point(function: Any, signature: Any) -> int:
         twin.__module__ = __name__
         compiled: Any = CFunc(twin, (signature.args, signature.return_type), {}, _OPTIONS)
         compiled._cache = _DiskCache(f"{twin.__qualname__}.kernel")
+        began = time.perf_counter_ns()
         compiled.compile()
+        _compiling.nanoseconds = compiling_time() + (0 if compiled.cache_hits else time.perf_counter_ns() - began)
         _loaded[key] = compiled
     return _loaded[key].address
+
+
+def compiling_time() -> int:
+    """The nanoseconds that this thread has spent on compiling."""
+    return getattr(_compiling, "nanoseconds", 0)
 
 
 def digest(*things: Any) -> str:
@@ -155,7 +164,7 @@ class _DiskCache:
             if hashlib.sha256(stored[32:]).digest() == stored[:32]:
                 return CompileResult._rebuild(context, *pickle.loads(stored[32:]))
         if time.monotonic() - _announced > 60:
-            logging.getLogger("harmoflow").warning("Compiling kernels for this machine; the clock has not started.")
+            logging.getLogger("harmoflow").warning("Compiling kernels for this machine; this is off the clock.")
         _announced = time.monotonic()
         return None
 

@@ -104,6 +104,8 @@ def python_question(request: int) -> Any:
         v[0], v[1], v[2], v[3], v[4] = factory, address_of(seq), n, a, b
         v[5], v[6], v[7], v[8] = address_of(jobs), count, address_of(costs), address_of(at)
         ask_python(core, request)
+        for lane in range(count if core.failed and request == REINSERTIONS else 0):
+            costs[lane], at[lane] = INFINITY, 0  # a stale position could lie outside the sequence
         return 0
 
     return ask

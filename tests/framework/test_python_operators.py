@@ -122,3 +122,28 @@ def test_a_cost_that_is_no_number_is_named():
 
     with pytest.raises(InputError, match=r"Broken\.cost returned nan"):
         solve(Broken([[1]] * 3), iterations=1)
+
+
+def test_an_exception_of_a_python_answer_comes_out_of_the_compiled_loop(problem):
+    class Fragile(DPFSP):
+        asked = 0
+
+        def relocations(self, sequence, factory=0):
+            self.asked += 1
+            return super().relocations(sequence, factory) if self.asked < 20 else 1 / 0
+
+    with pytest.raises(ZeroDivisionError):
+        solve(Fragile(problem.times, 2), iterations=3, seed=1)
+
+
+def test_operators_that_print_alike_are_not_mixed_up():
+    run = Run(DPFSP([[1], [2]]), 0)
+    orders = [Chain(lambda schedule, run, order=order: [order]).apply([[0, 1]], run)[0] for order in ([0, 1], [1, 0])]
+    assert orders == [[0, 1], [1, 0]]
+
+
+def test_a_parameter_that_is_changed_between_calls_counts():
+    run, remove = Run(DPFSP([[1]] * 4), 0), RemoveRandom(1)
+    assert len(remove.apply([range(4)], run).unplaced) == 1
+    remove.count = 3
+    assert len(remove.apply([range(4)], run).unplaced) == 3

@@ -63,3 +63,8 @@ def test_the_ready_plans_scale_to_the_papers_time(name, count):
 def test_a_faulty_plan_is_refused_with_its_name(plan, text, message):
     with pytest.raises(InputError, match=rf"plan\.toml: .*{message}"):
         plan(f'instances = ["Ta001_2"]\n{text}')
+
+
+def test_a_plan_of_format_1_opens():
+    study = read_plan(Path(__file__).parents[1] / "fixtures" / "plan_v1.toml")
+    assert (len(study.algorithms), list(study.instances), study.runs) == (4, ["Ta001_2", "Ta002 flowtime"], 2)

@@ -62,9 +62,8 @@ if __name__ == "__main__":
     arpd = rivals.apply(percent, theirs=rivals.min(axis=1))
     for name in rivals:
         print(f"{name}: ARPD {arpd[name].mean():.2f} (paper {PUBLISHED[f'{name} ARPD'].mean():.2f}),", end=" ")
-        print(
-            f"best on {(arpd[name] == 0).sum()} sizes, {percent(rivals[name], PUBLISHED[name]).mean():+.2f}% from its column"
-        )
+        from_column = percent(rivals[name], PUBLISHED[name]).mean()
+        print(f"best on {(arpd[name] == 0).sum()} sizes, {from_column:+.2f}% from its column")
 
     def beside(theirs, ours, digits=0):
         return theirs.map(f"{{:.{digits}f}}".format) + " / " + ours.map(f"{{:.{digits}f}}".format)

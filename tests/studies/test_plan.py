@@ -67,4 +67,4 @@ def test_a_faulty_plan_is_refused_with_its_name(plan, text, message):
 
 def test_a_plan_of_format_1_opens():
     study = read_plan(Path(__file__).parents[1] / "fixtures" / "plan_v1.toml")
-    assert (len(study.algorithms), list(study.instances), study.runs) == (4, ["Ta001_2", "Ta002 flowtime"], 2)
+    assert (len(study.algorithms), list(study.instances), study.runs) == (4, ["Ta001_2", "Ta002_3 flowtime"], 2)

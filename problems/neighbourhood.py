@@ -87,11 +87,15 @@ def _block(
         prices[k] = if_less(min(lane, lanes), max(lane, lanes), makespan, ceiling(out)) if job < 0 else makespan
 
     # After the block they meet the scalar tails. Before it, the same happens with everything mirrored.
-    for k in range(last + 1, n):
-        passed = at(times, sequence[min(k + 1, n - 1)] * machines)
-        prices[k] = _roll(row, movers, passed, at(tails, k + 1), stride, machines)
-    for k in range(first - 1, -1, -1):
-        prices[k] = _roll_back(table, movers, at(times, sequence[k] * machines), at(heads, k), stride, machines)
+    # Two positions at a time share the loads and the store. An odd last one is paired with itself, and written last.
+    for k in range(last + 1, n, 2):
+        on = min(1, n - 1 - k)
+        a, b = at(times, sequence[k + on] * machines), at(times, sequence[min(k + 2, n - 1)] * machines)
+        prices[k + on], prices[k] = _roll(row, movers, a, b, at(tails, k + 1), on, stride, machines)
+    for k in range(first - 1, -1, -2):
+        on = min(1, k)
+        a, b = at(times, sequence[k] * machines), at(times, sequence[k - on] * machines)
+        prices[k - on], prices[k] = _roll_back(table, movers, a, b, at(heads, k), on, stride, machines)
 
     best, where = ceiling(out), fill(out, pivot)
     for step in range(n):
@@ -102,24 +106,31 @@ def _block(
 
 
 @inline
-def _roll(heads: Any, movers: Any, passed: Any, tails: Any, stride: int, machines: int) -> Any:
-    """The makespans with the movers between these heads and tails; the heads then move past the next job."""
-    head = end = makespan = fill(heads, 0)
+def _roll(heads: Any, movers: Any, a: Any, b: Any, tails: Any, on: int, stride: int, machines: int) -> tuple[Any, Any]:
+    """The makespans with the movers after job a, and before it; the heads then move past the jobs a and b."""
+    head = end = makespan = next_head = next_end = next_makespan = fill(heads, 0)
     for m in range(machines):
         end = max(end, heads[m]) + movers[m]
         makespan = max(makespan, end + spread(heads, tails[m * stride]))
-        head = max(head, heads[m]) + spread(heads, passed[m])
-        heads[m] = head
-    return makespan
+        head = max(head, heads[m]) + spread(heads, a[m])
+        next_end = max(next_end, head) + movers[m]
+        next_makespan = max(next_makespan, next_end + spread(heads, tails[m * stride + on]))
+        heads[m] = next_head = max(next_head, head) + spread(heads, b[m])
+    return next_makespan, makespan
 
 
 @inline
-def _roll_back(tails: Any, movers: Any, passed: Any, heads: Any, stride: int, machines: int) -> Any:
-    """Move the tails back past one job, and give the makespans with the movers before it."""
-    tail = start = makespan = fill(tails, 0)
+def _roll_back(
+    tails: Any, movers: Any, a: Any, b: Any, heads: Any, on: int, stride: int, machines: int
+) -> tuple[Any, Any]:
+    """Move the tails back past the jobs a and b, and give the makespans with the movers before b, and before a."""
+    tail = start = makespan = next_tail = next_start = next_makespan = fill(tails, 0)
     for m in range(machines - 1, -1, -1):
-        tail = max(tail, tails[m]) + spread(tails, passed[m])
-        tails[m] = tail
+        tail = max(tail, tails[m]) + spread(tails, a[m])
         start = max(start, tail) + movers[m]
         makespan = max(makespan, start + spread(tails, heads[m * stride]))
-    return makespan
+        next_tail = max(next_tail, tail) + spread(tails, b[m])
+        next_start = max(next_start, next_tail) + movers[m]
+        next_makespan = max(next_makespan, next_start + spread(tails, heads[m * stride - on]))
+        tails[m] = next_tail
+    return next_makespan, makespan

@@ -11,8 +11,8 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from .algorithm import Algorithm
 from .run import Run
 
-#: How often the workers meet in the course of one budget.
-ROUNDS = 100
+#: How often the workers meet in the course of one budget. Each meeting costs some waiting, and some diversity.
+ROUNDS = 10
 
 
 class Team:

@@ -80,11 +80,10 @@ def compare(rivals, default):
     for name, curve in {**curves, "default": ends}.items():
         style = {"color": "black", "marker": "o"} if name == "default" else {}
         (line,) = axis.plot(curve.index, curve, **style)
-        shift = {"BSIG": -5, "IG2S": 5}.get(name, 0)
         axis.annotate(
             name,
             (curve.index[-1], curve.iloc[-1]),
-            (7, shift),
+            (7, 0),
             textcoords="offset points",
             va="center",
             color=line.get_color(),
@@ -96,7 +95,7 @@ def compare(rivals, default):
         xlim=(0.09, 18),
         ylim=(-0.5, 30),
         xlabel="Time, in J x M ms",
-        ylabel="Mean deviation from best known, %",
+        ylabel="Mean deviation from best known, % (log scale above 1)",
     )
     axis.set_xticks(ticks := [0.1, 0.3, 1, 3, 10], map(str, ticks))
     axis.set_yticks(ticks := [-0.5, -0.25, 0, 0.25, 0.5, 1, 2, 5, 10, 20], map(str, ticks))

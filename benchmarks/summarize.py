@@ -111,6 +111,7 @@ if __name__ == "__main__":
     if large is not None:
         against_table(large, "rate")
         against_table(large[large.rate >= 1], "rate", "jobs", "machines")
+        against_table(large.sort_values("rate").groupby("instance").tail(1).assign(runs="the longest of each"), "runs")
         keep_improved(large)
         if (rivals := runs_of(folder, "rivals")) is not None:
             compare(rivals, large)

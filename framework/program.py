@@ -1,13 +1,12 @@
 """A tree of operators, bound to one run: each gets a node that kernels can call, whoever wrote it."""
 
-import ctypes
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from .engine import Engine, compiled, view
+from .engine import Engine, compiled
 from .errors import InputError
 from .native import moves, runtime
 from .native.state import BLOCK, OPERATOR, Node, Plan
@@ -27,9 +26,9 @@ class OperatorStatistics(NamedTuple):
 
 
 class Sheet:
-    """The memory of a `Plan`: a schedule that kernels may change."""
+    """The memory of a `Plan`: a schedule that kernels may change. It lives in `sheets`, under its address."""
 
-    def __init__(self, engine: Engine) -> None:
+    def __init__(self, engine: Engine, sheets: dict[int, "Sheet"]) -> None:
         jobs, factories = engine.problem.jobs, engine.problem.factories
         self.scale, self.summed = engine.scale, engine.problem.summed
         self.order, self.starts = np.arange(jobs, dtype=np.int32), np.zeros(factories + 1, np.int32)
@@ -37,16 +36,21 @@ class Sheet:
         arrays = (self.order, self.starts, self.costs, self.marks)
         self.plan = Plan(jobs, factories, *(array.ctypes.data for array in arrays), -1, -1)
         self.address = self.plan.address
+        sheets[self.address] = self
 
     def write(self, schedule: Schedule) -> None:
         if schedule.order.shape != self.order.shape or schedule.starts.shape != self.starts.shape:
             raise InputError("this schedule belongs to a problem of another size")
-        self.order[:], self.starts[:], self.costs[:], self.marks[:] = (
-            schedule.order,
-            schedule.starts,
-            schedule._ticks,
-            0,
-        )
+        self.order[:], self.starts[:], self.costs[:] = schedule.order, schedule.starts, schedule._ticks
+        self.marks[:] = 0
+
+    def rewrite(self, change: Callable[[Schedule], Schedule]) -> None:
+        """Let Python code change the plan. A factory that loses jobs is opened, and an opened one stays so."""
+        before = self.read()
+        if (after := change(before)) is not before:
+            opened = self.marks & moves.OPENED
+            self.write(after)
+            self.marks[:] = np.where(np.diff(after.starts) < np.diff(before.starts), moves.OPENED, opened)
 
     def read(self) -> Schedule:
         return Schedule(self.order.copy(), self.starts.copy(), self.costs.copy(), self.scale, self.summed)
@@ -58,6 +62,7 @@ class Bound:
     def __init__(self, program: "Program", path: str, operator: Operator | None, role: str | None) -> None:
         self.path, self.operator, self.role = path, operator, getattr(operator, "role", None) or role
         self.engine = engine = program.engine
+        self._sheets = program.sheets
         self.node = node = Node(number=len(program.bound))
         program.bound.append(self)
         program.by_path[path] = self
@@ -74,27 +79,23 @@ class Bound:
         engine.link("cost", *operator.asks)
         node.entry = compiled(operator.kernel, OPERATOR)
         node.settings = engine.keep(np.array([*operator.settings(engine.problem), 0], float))
-        self.adopt(children)
+        node.children = engine.keep(np.array([child.node.address for child in children] + [0], np.int64))
+        node.child_count = len(children)
         room = engine.problem.jobs + engine.problem.factories + BLOCK
         node.jobs, node.places = (engine.keep(np.zeros(room, np.int32)) for _ in range(2))
         node.costs, node.more_costs = (engine.keep(np.zeros(room)) for _ in range(2))
         node.table = engine.keep(np.zeros(operator.table_size(engine.problem)))
-        self.spare = program.sheet()
-        node.spare = self.spare.address
-
-    def adopt(self, children: list["Bound"]) -> None:
-        self.node.children = self.engine.keep(np.array([child.node.address for child in children] + [0], np.int64))
-        self.node.child_count = len(children)
+        node.spare = program.sheet().address
 
     @cached_property
     def sheet(self) -> Sheet:
         """Where a call from Python puts its schedule."""
-        return Sheet(self.engine)
+        return Sheet(self.engine, self._sheets)
 
     @cached_property
     def rival(self) -> Sheet:
         """Where a call from Python puts the current schedule, for an acceptance rule."""
-        return Sheet(self.engine)
+        return Sheet(self.engine, self._sheets)
 
     def statistics(self) -> OperatorStatistics:
         node = self.node
@@ -110,12 +111,11 @@ class Program:
         self.bound: list[Bound] = []
         self.by_identity: dict[int, Bound] = {}
         self.by_path: dict[str, Bound] = {}
-        self._sheets: list[Sheet] = []
+        self.sheets: dict[int, Sheet] = {}
         self._entry = compiled(moves.call_from_python, OPERATOR)
 
     def sheet(self) -> Sheet:
-        self._sheets.append(Sheet(self.engine))
-        return self._sheets[-1]
+        return Sheet(self.engine, self.sheets)
 
     def bind(self, path: str, operator: Operator | None, role: str | None) -> Bound:
         return self.by_path.get(path) or Bound(self, path, operator, role)
@@ -123,27 +123,3 @@ class Program:
     def call(self, bound: Bound, sheet: Sheet) -> int:
         self.engine.core.epoch += 1
         return self.engine.enter(self._entry, bound.node.address, sheet.address)
-
-    def read(self, address: int) -> Schedule:
-        """The schedule in the plan at an address."""
-        order, starts, costs, _ = _arrays(Plan.from_address(address))
-        return Schedule(order.copy(), starts.copy(), costs.copy(), self.engine.scale, self.engine.problem.summed)
-
-    def rewrite(self, address: int, change: Callable[[Schedule], Schedule]) -> None:
-        """Let Python code change the plan at an address."""
-        before = self.read(address)
-        if (after := change(before)) is not before:
-            order, starts, costs, marks = _arrays(Plan.from_address(address))
-            if after.order.shape != order.shape or after.starts.shape != starts.shape:
-                raise InputError("an operator returned a schedule of a problem of another size")
-            marks[:] = np.where(np.diff(after.starts) < np.diff(starts), moves.OPENED, marks & moves.OPENED)
-            order[:], starts[:], costs[:] = after.order, after.starts, after._ticks
-
-
-def _arrays(plan: Plan) -> tuple[Any, ...]:
-    return (
-        view(plan.order, plan.jobs, ctypes.c_int32),
-        view(plan.starts, plan.factories + 1, ctypes.c_int32),
-        view(plan.costs, plan.factories, ctypes.c_double),
-        view(plan.marks, plan.factories, ctypes.c_int32),
-    )

@@ -14,7 +14,6 @@ from .errors import InputError
 from .native import runtime
 from .native.compiler import compiling_time
 from .native.moves import ROUNDING
-from .native.state import Plan
 from .operator import ROLES, CompiledOperator, Operator, descend, fitted, name_of, shown_value
 from .placing import checked, mended
 from .problem import QUESTIONS, Problem
@@ -179,7 +178,7 @@ class Run:
 
     def _apply_for_kernel(self) -> None:
         number, address = self._engine.arguments[:2].tolist()
-        bound, plan, outer = self._program.bound[number], Plan.from_address(address), self.focus
+        bound, sheet, outer = self._program.bound[number], self._program.sheets[address], self.focus
         operator = bound.operator
         assert operator is not None
 
@@ -190,12 +189,12 @@ class Run:
 
         self._collect()
         compiled = compiling_time()
-        job, factory = (None if item < 0 else item for item in (plan.focus_job, plan.focus_factory))
+        job, factory = (None if item < 0 else item for item in (sheet.plan.focus_job, sheet.plan.focus_factory))
         self.focus, answer = (job, factory), False
         if bound.role == "accept":
-            answer = bool(operator.apply(self._program.read(address), self._program.read(self._core.current), self))
+            answer = bool(operator.apply(sheet.read(), self._program.sheets[self._core.current].read(), self))
         else:
-            self._program.rewrite(address, change)
+            sheet.rewrite(change)
         self._excuse(compiled)
         self.focus, self._engine.arguments[0] = outer, answer
 

@@ -114,7 +114,7 @@ class Flowshop(Problem):
                     f"{type(self).__name__} does not support {feature!r}; leave that data out, or, if the class's "
                     "cost takes it into account, name it in the class's `supports`"
                 )
-        longest = sum(float(array.sum()) for array in self._durations() if array is not None)
+        longest = self._horizon()
         if longest * (jobs if self.summed else 1) > EXACT:
             raise InputError(
                 f"the times add up to {longest:.3g}, which is too much to count exactly; use a larger unit"
@@ -190,6 +190,10 @@ class Flowshop(Problem):
         delayed = max(1, self.jobs / self.factories / 5) if self.summed else 1
         return float(self.times.mean() * delayed * (self.shop.weights.mean() if self.objective == "tardiness" else 1))
 
+    def _horizon(self) -> float:
+        """The sum of all durations, which no job ends after."""
+        return sum(float(array.sum()) for array in self._durations() if array is not None)
+
     def _durations(self) -> list[NDArray[Any] | None]:
         """All the data that is counted in time and that the objective depends on."""
         return [self.times, self.release, self.transport, self.due if self.objective == "tardiness" else None]
@@ -197,7 +201,7 @@ class Flowshop(Problem):
     @cached_property
     def _whole_scale(self) -> int | None:
         scale = common_scale(self._durations())
-        longest = sum(float(array.sum()) for array in self._durations() if array is not None)
+        longest = self._horizon()
         return scale if scale and longest * scale * (self.jobs if self.summed else 1) <= EXACT else None
 
     def __getstate__(self) -> dict[str, Any]:

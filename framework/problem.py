@@ -39,6 +39,9 @@ class Problem(PymooProblem, ABC):
         *QUESTIONS,
     )
 
+    #: What a reader set aside or guessed, in plain sentences, for the reports. It is no part of the problem's data.
+    notes: tuple[str, ...] = ()
+
     _registry_kind = "problem"
 
     def __init_subclass__(cls, **options: Any) -> None:
@@ -168,7 +171,7 @@ class Problem(PymooProblem, ABC):
 
     def fingerprint(self) -> str:
         """A hash of the class's name and of the data that the instance holds, without its names."""
-        ignored = {*vars(PymooProblem()), "label", "job_names", "machine_names", "representation"}
+        ignored = {*vars(PymooProblem()), "label", "job_names", "machine_names", "notes", "representation"}
         data = {name: value for name, value in self.__getstate__().items() if name not in ignored}
         return fingerprint(type(self).__qualname__, data)
 

@@ -130,14 +130,12 @@ def study(
 
 
 def _run(planned: "Study", out: Path, options: dict[str, Any]) -> None:
-    from ..reports.study_text import print_results
-
     try:
         results = planned.run(out, **options)
     except KeyboardInterrupt:
         print("Interrupted. The finished runs are stored; repeat the command to go on.", file=sys.stderr)
         raise typer.Exit(130) from None
-    print_results(results)
+    print(results)
     print(f"\nWritten: {out / ('report.html' if options.get('report', True) else 'runs.csv')}")
     if not results.failures.empty and not (results.runs["status"] == "done").any():
         raise typer.Exit(1)

@@ -36,8 +36,8 @@ class Configuration:
     alternatives: int | None = None
     tolerance: float | None = None
     # Where it stands in an ablation or a grid: the wiring that it was derived from, and what was changed, by path.
-    _family: str | None = field(default=None, repr=False)
-    _settings: Mapping[str, str] = field(default_factory=dict, repr=False)
+    family: str | None = field(default=None, repr=False)
+    settings: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         if isinstance(self.algorithm, str):
@@ -118,8 +118,8 @@ def derived(base: Configuration, changes: Mapping[str, Any]) -> Configuration:
     for path in reversed(dropped):  # from the end, so that the paths of the others stay as they are
         algorithm = algorithm.without(path)
     settings = {path: WITHOUT + _name(base, path) if path in dropped else _shown(new) for path, new in changes.items()}
-    family = base._family or repr(base.algorithm)
-    return replace(base, algorithm=algorithm, _family=family, _settings={**base._settings, **settings})
+    family = base.family or repr(base.algorithm)
+    return replace(base, algorithm=algorithm, family=family, settings={**base.settings, **settings})
 
 
 def removable(base: Configuration) -> list[str]:
@@ -187,7 +187,7 @@ def _shown(value: Any) -> str:
 
 def _label(base: str, variant: Configuration) -> str:
     """Such as "IOHS without PE", and "(HS)" after it where the result is wired like that algorithm."""
-    settings = variant._settings.items()
+    settings = variant.settings.items()
     swapped = ", ".join(f"{path}={level}" for path, level in settings if not level.startswith(WITHOUT))
     dropped = ", ".join(level.removeprefix(WITHOUT) for _, level in settings if level.startswith(WITHOUT))
     label = base + (f" with {swapped}" if swapped else "") + (f" without {dropped}" if dropped else "")

@@ -1,28 +1,16 @@
 """The results in a study folder, as pandas tables."""
 
 import os
-from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
 
 from ..framework.errors import unknown
 from . import effects, verdict
-from .comparison import SIZES, Comparison
-from .store import COLUMNS, JSON_COLUMNS, Store
+from .comparison import SIZES
+from .contents import MEASURES, Contents
 
-_OPERATOR_COLUMNS = ["part", "operator", "calls", "seconds", "improvements", "gain"]
-_MEASURES = ("rpd", "deviation", "objective", "seconds", "iterations", "optima", "spread")
-_NUMBERS = (
-    "objective",
-    "best_known",
-    "deviation",
-    "lower_bound",
-    "machines",
-    "time_limit",
-    "cpu_share",
-    *_MEASURES[3:],
-)
+_MEASURES = ("rpd", *MEASURES)
 
 
 class Results:
@@ -35,30 +23,22 @@ class Results:
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self.folder = Path(folder).expanduser()
-        with Store(self.folder) as store:
-            self.runs = pd.DataFrame(store.runs(details=True), columns=[*COLUMNS, *JSON_COLUMNS])
-            self._algorithms = store.algorithms()
-            self._study = store.study()
-        for column in _NUMBERS:
-            self.runs[column] = pd.to_numeric(self.runs[column])
-
-    @cached_property
-    def _comparison(self) -> Comparison:
-        return Comparison(self.runs, self._algorithms)
+        self._contents = Contents(self.folder)
+        self.runs = self._contents.runs
 
     @property
     def verdict(self) -> str:
         """Which algorithm is best, or why that cannot be said."""
-        return verdict.verdict(self._comparison)
+        return verdict.verdict(self._contents.comparison)
 
     @property
     def failures(self) -> pd.DataFrame:
         """The runs without a result. Running the study again retries them."""
-        return self.runs.loc[self.runs["status"] != "done", ["algorithm", "instance", "replication", "seed", "error"]]
+        return self._contents.failures
 
     def summary(self) -> pd.DataFrame:
         """A row for each algorithm, the best first."""
-        return self._comparison.summary.copy()
+        return self._contents.comparison.summary.copy()
 
     def by(self, *factors: str, measure: str = "rpd") -> pd.DataFrame:
         """Each algorithm's mean and its interval by "jobs", "factories" or "machines"; by default, by all three."""
@@ -67,39 +47,36 @@ class Results:
                 raise unknown("factor", factor, SIZES)
         if measure not in _MEASURES:
             raise unknown("measure", measure, _MEASURES)
-        return self._comparison.by(list(dict.fromkeys(factors)) or SIZES, measure)
+        return self._contents.comparison.by(list(dict.fromkeys(factors)) or SIZES, measure)
 
     def pairs(self) -> pd.DataFrame:
         """Wins, ties, losses, effect size and corrected p for each pair of algorithms."""
-        return self._comparison.pairs.copy()
+        return self._contents.comparison.pairs.copy()
 
     def contributions(self) -> pd.DataFrame:
         """What each change of an ablation or a grid adds to the deviation."""
-        return effects.contributions(self._comparison)
+        return self._contents.contributions.copy()
 
     def anova(self) -> pd.DataFrame:
         """The multi-factor ANOVA of algorithm, jobs, factories and machines; empty if there are too few instances."""
-        return effects.anova(self._comparison)
+        return effects.anova(self._contents.comparison)
 
     def operators(self) -> pd.DataFrame:
         """A row for each part in each finished run. A part's seconds and gain include those of the parts inside it."""
-        done = self.runs[self.runs["status"] == "done"]
-        keys = ["algorithm", "instance", "replication"]
-        rows = [(*key, *part) for *key, parts in done[[*keys, "statistics"]].itertuples(index=False) for part in parts]
-        return pd.DataFrame(rows, columns=keys + _OPERATOR_COLUMNS)
+        return self._contents.operators()
 
     def write_report(self, *, figures: str = "svg") -> Path:
         """Writes `report.html`, `tables.md`, `tables.tex` and `figures/` ("svg" or "pdf"). Returns the page's path."""
-        from ..reports.study_page import write_report
+        from .report.page import write_report
 
         if figures not in ("svg", "pdf"):
             raise unknown("format of figures", figures, ("svg", "pdf"))
-        return write_report(self, figures)
+        return write_report(self._contents, figures)
 
     def __str__(self) -> str:
-        from ..reports.study_text import terminal_text
+        from .report.text import terminal_text
 
-        return terminal_text(self)
+        return terminal_text(self._contents)
 
     def __repr__(self) -> str:
         return f"<Results of {len(self.runs)} runs in {self.folder}>"

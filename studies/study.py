@@ -179,8 +179,8 @@ class Study:
             "wanted": wanted,
             "tolerance": tolerance,
             # A part's effect is measured only between algorithms that are alike in all else.
-            "family": own._family and f"{own._family}; {budget}; {wanted}; {tolerance}",
-            "settings": dict(own._settings),
+            "family": own.family and f"{own.family}; {budget}; {wanted}; {tolerance}",
+            "settings": dict(own.settings),
         }
 
 

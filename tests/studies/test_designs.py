@@ -12,7 +12,7 @@ def test_by_default_each_part_that_can_go_is_left_out_once():
     assert {"IOHS", "IOHS without DNEH", "IOHS without IOA", "IOHS without PE"} <= set(design)
     assert "IOHS without ReplaceWorst" not in design
     assert len({repr(one.algorithm) for one in design.values()}) == len(design)
-    assert any("accept" in one._settings for one in ablation(BSIG()).values())
+    assert any("accept" in one.settings for one in ablation(BSIG()).values())
 
 
 def test_the_corner_of_the_two_by_two_is_plain_harmony_search():

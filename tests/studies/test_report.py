@@ -7,10 +7,10 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from harmoflow.reports.study_figures import convergence
-from harmoflow.reports.study_tables import Table
-from harmoflow.reports.study_text import latex, markdown
 from harmoflow.studies.export import write_runs
+from harmoflow.studies.report.figures import convergence
+from harmoflow.studies.report.tables import Table
+from harmoflow.studies.report.text import latex, markdown
 from harmoflow.studies.store import Store
 
 HOSTILE = "<b>=1+1_%"
@@ -90,6 +90,6 @@ def test_runs_that_shared_their_core_are_pointed_out(fabricate):
 
 
 def test_a_convergence_curve_starts_with_the_first_schedule_and_ends_at_the_arpd(fabricate):
-    curve = convergence(fabricate({"a": [100, 200], "b": [110, 200]})._comparison, "b")
+    curve = convergence(fabricate({"a": [100, 200], "b": [110, 200]})._contents.comparison, "b")
     assert curve.index[0] == pytest.approx(0.1, rel=0.06)
     assert [curve.iloc[0], curve.iloc[-1]] == pytest.approx([12.5, 5])

@@ -70,7 +70,7 @@ def test_only_ties_give_no_verdict(fabricate):
     results = fabricate({"a": [[100, 101, 107]] * 8, "b": [[107, 100, 101]] * 8, "c": [[101, 107, 100]] * 8})
     assert results.verdict.startswith("No verdict: there are only ties")
     assert results.anova().empty
-    assert statistics.friedman(results._comparison.table) is None
+    assert statistics.friedman(results._contents.comparison.table) is None
 
 
 def test_a_run_that_one_algorithm_lacks_counts_for_none(fabricate):

@@ -1,24 +1,21 @@
 """A study's tables for the terminal, Markdown and LaTeX. Each escapes the users' labels in its own way."""
 
-from __future__ import annotations
-
 import io
 import re
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 import rich.box
 import rich.table
 from rich.console import Console
 from rich.text import Text
 
-from ..formats.text import printable
-from .study_tables import Table, contributions_table, summary_table
-
-if TYPE_CHECKING:
-    from ..studies import Results
+from ...formats.text import printable
+from ..contents import Contents
+from ..verdict import verdict
+from .tables import Table, contributions_table, summary_table
 
 _TERMINAL_ROWS = 12
+_RULED = rich.box.Box("    \n    \n -- \n" + "    \n" * 5, ascii=True)  # a rule under the header, in any encoding
 _ONE_PAGE = 35
 _BUSY = 0.85
 _LATEX = {letter: "\\" + letter for letter in "#$%&_{}"} | {
@@ -36,55 +33,51 @@ _LATEX = {letter: "\\" + letter for letter in "#$%&_{}"} | {
 }
 
 
-def print_results(results: Results, console: Console | None = None) -> None:
-    console = console or Console()
-    if not console.is_terminal:
-        console.width = 200
-    if not results._comparison.table.empty:
-        for table in (summary_table(results, short=True), contributions_table(results, short=True)):
+def terminal_text(contents: Contents) -> str:
+    """The short tables, the verdict and the caveats. The tables fit the terminal, if there is one."""
+    screen, text = Console(), io.StringIO()
+    width = screen.width if screen.is_terminal else 200
+    console = Console(file=text, width=width, force_terminal=False, force_jupyter=False)
+    if not contents.comparison.table.empty:
+        for table in (summary_table(contents, short=True), contributions_table(contents, short=True)):
             if table.rows:
                 console.print(_terminal(table))
                 console.print()
-    for line in (results.verdict, *caveats(results)):
+    for line in (verdict(contents.comparison), *caveats(contents)):
         console.print(Text(printable(line)), soft_wrap=True)
-
-
-def terminal_text(results: Results) -> str:
-    text = io.StringIO()
-    print_results(results, Console(file=text, force_terminal=False, force_jupyter=False))
     return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
 
 
-def caveats(results: Results) -> list[str]:
+def caveats(contents: Contents) -> list[str]:
     """What a reader must know before trusting the tables."""
-    notes = list(results._comparison.notes)
-    if len(failures := results.failures):
+    notes = list(contents.comparison.notes)
+    if len(failures := contents.failures):
         first = failures.iloc[0]
         cause = first["error"].partition("\n")[0][:300]
         notes.insert(
             0,
-            f"{len(failures)} of {len(results.runs)} runs failed, and running the study again retries them. The first "
+            f"{len(failures)} of {len(contents.runs)} runs failed, and running the study again retries them. The first "
             f"is {first['algorithm']} on {first['instance']}: {cause}",
         )
-    if len({row["budget"] for row in results._comparison.algorithms}) > 1:
+    if len({row["budget"] for row in contents.comparison.algorithms}) > 1:
         notes.append("The algorithms had different budgets.")
-    timed = results.runs[results.runs["stopped"] == "time"].dropna(subset="cpu_share")
+    timed = contents.runs[contents.runs["stopped"] == "time"].dropna(subset="cpu_share")
     if len(timed) and (share := (timed["cpu_share"] * timed["seconds"]).sum() / timed["seconds"].sum()) < _BUSY:
         notes.append(f"The timed runs got only {share:.0%} of a core on average: the machine was busy with other work.")
-    if len(environments(results)) > 1:
+    if len(environments(contents)) > 1:
         notes.append("The runs come from different versions of the software or different systems.")
     return notes
 
 
-def environments(results: Results) -> list[str]:
-    distinct = {tuple(versions.items()) for versions in results.runs["versions"].dropna()}
+def environments(contents: Contents) -> list[str]:
+    distinct = {tuple(versions.items()) for versions in contents.runs["versions"].dropna()}
     return sorted(", ".join(f"{name} {version}" for name, version in items) for items in distinct)
 
 
 def _terminal(table: Table) -> rich.table.Table:
     more = len(table.rows) - _TERMINAL_ROWS
     caption = f"and {more} more" if more > 0 else None
-    drawn = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=0, caption=caption)
+    drawn = rich.table.Table(box=_RULED, show_edge=False, pad_edge=False, padding=0, caption=caption)
     for position, name in enumerate(table.header):
         if position < table.words:
             drawn.add_column(Text(name), overflow="fold")

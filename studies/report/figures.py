@@ -1,10 +1,8 @@
 """The figures of a study. Neither pyplot nor the user's style takes part."""
 
-from __future__ import annotations
-
 import io
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import matplotlib.style
 import numpy as np
@@ -13,13 +11,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from ..studies import effects, statistics
-from ..studies.comparison import SIZES, Comparison
-from .lettering import INK, MUTED, RULE, literal, one_font_warning, shortened
-from .study_tables import leading
-
-if TYPE_CHECKING:
-    from ..studies import Results
+from ...reports.lettering import INK, MUTED, RULE, literal, one_font_warning, shortened
+from .. import effects, statistics
+from ..comparison import SIZES, Comparison
+from ..contents import Contents
+from .tables import leading
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart; the markers do it in print.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222", "#8c8c8c")
@@ -38,14 +34,14 @@ class Picture(NamedTuple):
     files: dict[str, bytes]  # by format
 
 
-def study_figures(results: Results, operators: pd.DataFrame, formats: set[str]) -> dict[str, Picture]:
+def study_figures(contents: Contents, operators: pd.DataFrame, formats: set[str]) -> dict[str, Picture]:
     """Each figure that this study has data for, by name."""
     pictures: dict[str, Picture] = {}
-    if results._comparison.table.empty:
+    if contents.comparison.table.empty:
         return pictures
     style = _STYLE | {"font.family": literal(9)["family"]}
     with matplotlib.style.context(["default", style]), one_font_warning():
-        for name, caption, figure in _figures(results, operators):
+        for name, caption, figure in _figures(contents, operators):
             pictures[name] = Picture(caption, {kind: _saved(figure, kind) for kind in formats})
     return pictures
 
@@ -56,13 +52,13 @@ def _saved(figure: Figure, kind: str) -> bytes:
     return file.getvalue()
 
 
-def _figures(results: Results, operators: pd.DataFrame) -> Iterator[tuple[str, str, Figure]]:
-    comparison = results._comparison
-    measure, labels = f"{comparison.measure} (%)", leading(results, len(_COLOURS))
+def _figures(contents: Contents, operators: pd.DataFrame) -> Iterator[tuple[str, str, Figure]]:
+    comparison = contents.comparison
+    measure, labels = f"{comparison.measure} (%)", leading(contents, len(_COLOURS))
     some = "" if len(labels) == len(comparison.labels) else f" Only the {len(labels)} best algorithms are drawn."
     summary = comparison.summary.rename(columns={"arpd": "mean"})
     yield "summary", "Mean deviation with 95% intervals. Lower is better.", _forest(summary.index, summary, measure)
-    if len(rows := results.contributions()):
+    if len(rows := contents.contributions):
         names = rows["change"] + (" in " + rows["context"] if rows["context"].nunique() > 1 else "")
         figure = _forest(names, rows.rename(columns={"difference": "mean"}), f"Change of {comparison.measure} (points)")
         yield "contributions", "The effect of each change, with 95% intervals. A filled mark is significant.", figure

@@ -1,54 +1,50 @@
 """A study's report: one page that needs no other file, and the same tables and figures for a manuscript."""
 
-from __future__ import annotations
-
 import base64
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ..formats.atomic import written
-from ..framework.errors import InputError
-from ..studies.verdict import findings
-from .study_figures import Picture, study_figures
-from .study_tables import Table, operator_means, study_tables
-from .study_text import caveats, environments, latex, markdown
-
-if TYPE_CHECKING:
-    from ..studies import Results
+from ...formats.atomic import written
+from ...framework.errors import InputError
+from ..contents import Contents
+from ..verdict import findings, verdict
+from .figures import Picture, study_figures
+from .tables import Table, operator_means, study_tables
+from .text import caveats, environments, latex, markdown
 
 _FINDINGS, _FAULTS = 6, 30
 _OURS = re.compile(r"(summary|contributions|factors-\d+|(deviation|objective)-by-size|convergence|operators)")
 
 
-def write_report(results: Results, figures: str) -> Path:
-    comparison, folder = results._comparison, results.folder
-    operators = operator_means(results)
-    tables = study_tables(results, operators)
-    pictures = study_figures(results, operators, {"svg", figures})
-    title = results._study.get("title") or "Study report"
-    found = findings(comparison, results.contributions())[:_FINDINGS]
-    notes = caveats(results)
+def write_report(contents: Contents, figures: str) -> Path:
+    comparison, folder = contents.comparison, contents.folder
+    operators = operator_means(contents)
+    tables = study_tables(contents, operators)
+    pictures = study_figures(contents, operators, {"svg", figures})
+    title = contents.study.get("title") or "Study report"
+    found = findings(comparison, contents.contributions)[:_FINDINGS]
+    notes = caveats(contents)
     environment = Environment(
         loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
     environment.filters["embedded"] = lambda svg: "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
     page = environment.get_template("study.html").render(
         title=title,
-        verdict=results.verdict,
+        verdict=verdict(comparison),
         findings=found,
         notes=notes,
-        extent=_extent(results),
+        extent=_extent(contents),
         tables=tables,
         pictures=pictures,
-        faults=_faults(results),
-        setup=_setup(results),
-        environments=environments(results),
+        faults=_faults(contents),
+        setup=_setup(contents),
+        environments=environments(contents),
     )
     _write_figures(folder / "figures", pictures, figures)
-    _write(folder / "tables.md", markdown(title, [results.verdict, *found, *notes], tables.values()).encode())
+    _write(folder / "tables.md", markdown(title, [verdict(comparison), *found, *notes], tables.values()).encode())
     _write(folder / "tables.tex", latex(tables.values()).encode())
     _write(folder / "report.html", page.encode())
     return folder / "report.html"
@@ -72,18 +68,18 @@ def _write_figures(folder: Path, pictures: dict[str, Picture], kind: str) -> Non
         raise InputError(f"cannot write the figures to {folder}: {error.strerror or error}") from None
 
 
-def _extent(results: Results) -> str:
-    comparison = results._comparison
+def _extent(contents: Contents) -> str:
+    comparison = contents.comparison
     counts = {"algorithm": len(comparison.labels), "instance": len(comparison.table), "run": len(comparison.runs)}
     words = ", ".join(f"{count:,} {name}{'s' * (count != 1)}" for name, count in counts.items())
     budgets = {row["budget"] for row in comparison.algorithms}
     limit = f" Budget: {budgets.pop()}." if len(budgets) == 1 else ""
-    return f"{words} compared.{limit} Study seed {results._study.get('seed')}."
+    return f"{words} compared.{limit} Study seed {contents.study.get('seed')}."
 
 
-def _faults(results: Results) -> list[dict[str, Any]]:
+def _faults(contents: Contents) -> list[dict[str, Any]]:
     """The failed runs, grouped by algorithm and cause."""
-    failures = results.failures
+    failures = contents.failures
     causes = [error.partition("\n")[0] for error in failures["error"]]
     groups = failures.assign(cause=causes).groupby(["algorithm", "cause"], sort=False)
     return [
@@ -98,9 +94,9 @@ def _faults(results: Results) -> list[dict[str, Any]]:
     ]
 
 
-def _setup(results: Results) -> Table:
+def _setup(contents: Contents) -> Table:
     rows = []
-    for row in results._algorithms:
+    for row in contents.algorithms:
         wishes = f", {row['wanted']} alternatives" if row["wanted"] else ""
         wishes += f", tolerance {row['tolerance']:g}" if row["tolerance"] else ""
         code = f" (own code {row['code']})" if row["code"] else ""

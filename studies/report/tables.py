@@ -1,17 +1,13 @@
 """The tables of a study as cells of plain text. The terminal, Markdown, LaTeX and HTML all show these."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ..studies import statistics
-from ..studies.comparison import SIZES
-
-if TYPE_CHECKING:
-    from ..studies import Results
+from .. import effects, statistics
+from ..comparison import SIZES
+from ..contents import Contents
 
 _ALL_PAIRS_UP_TO = 8
 _SIDE_BY_SIDE = 8
@@ -26,26 +22,26 @@ class Table(NamedTuple):
     note: str = ""
 
 
-def study_tables(results: Results, operators: pd.DataFrame) -> dict[str, Table]:
+def study_tables(contents: Contents, operators: pd.DataFrame) -> dict[str, Table]:
     """Each table that this study has rows for, by name."""
-    if results._comparison.table.empty:
+    if contents.comparison.table.empty:
         return {}
     tables = {
-        "summary": summary_table(results),
-        "contributions": contributions_table(results),
-        "pairs": _pairs(results),
-        **{factor: _by_factor(results, factor) for factor in SIZES},
-        "objectives": _by_size(results, "objective"),
-        "deviations": _by_size(results, "rpd"),
-        "anova": _anova(results),
-        "effort": _effort(results),
+        "summary": summary_table(contents),
+        "contributions": contributions_table(contents),
+        "pairs": _pairs(contents),
+        **{factor: _by_factor(contents, factor) for factor in SIZES},
+        "objectives": _by_size(contents, "objective"),
+        "deviations": _by_size(contents, "rpd"),
+        "anova": _anova(contents),
+        "effort": _effort(contents),
         "operators": _operators(operators),
     }
     return {name: table for name, table in tables.items() if table.rows}
 
 
-def summary_table(results: Results, short: bool = False) -> Table:
-    comparison = results._comparison
+def summary_table(contents: Contents, short: bool = False) -> Table:
+    comparison = contents.comparison
     summary, measure = comparison.summary, comparison.measure
     versus = comparison.pairs[comparison.pairs["algorithm"] == summary.index[0]].set_index("against")
     columns: dict[str, Any] = {
@@ -74,8 +70,8 @@ def summary_table(results: Results, short: bool = False) -> Table:
     return _table("Summary", columns, note=note)
 
 
-def contributions_table(results: Results, short: bool = False) -> Table:
-    rows, comparison = results.contributions(), results._comparison
+def contributions_table(contents: Contents, short: bool = False) -> Table:
+    rows, comparison = contents.contributions, contents.comparison
     columns = {"Change": rows["change"], "In": rows["context"]} | _test_columns(rows, len(comparison.table))
     if short:
         columns = {name: columns[name] for name in ("Change", "In", "Difference", "p (Holm)")}
@@ -86,8 +82,8 @@ def contributions_table(results: Results, short: bool = False) -> Table:
     return _table("What each part contributes", columns, 2, note)
 
 
-def _pairs(results: Results) -> Table:
-    comparison = results._comparison
+def _pairs(contents: Contents) -> Table:
+    comparison = contents.comparison
     pairs = comparison.pairs
     note = (
         "Two-sided Wilcoxon signed-rank tests on each instance's mean, with Holm's correction for "
@@ -111,8 +107,8 @@ def _test_columns(tests: pd.DataFrame, instances: int) -> dict[str, Any]:
     }
 
 
-def _by_factor(results: Results, factor: str) -> Table:
-    comparison = results._comparison
+def _by_factor(contents: Contents, factor: str) -> Table:
+    comparison = contents.comparison
     columns: dict[str, Any] = {}
     if 1 < comparison.sizes[factor].nunique() <= 12:
         columns["Algorithm"] = order = comparison.summary.index
@@ -123,11 +119,11 @@ def _by_factor(results: Results, factor: str) -> Table:
     return _table(f"{comparison.measure} % by {factor}", columns, note="Means with 95% intervals over instances.")
 
 
-def _by_size(results: Results, column: str) -> Table:
-    comparison = results._comparison
+def _by_size(contents: Contents, column: str) -> Table:
+    comparison = contents.comparison
     title = f"{comparison.measure} %" if column == "rpd" else "Mean objective"
     means = comparison.per_instance(column).groupby([comparison.sizes[size] for size in SIZES], dropna=False).mean()
-    labels = leading(results, _SIDE_BY_SIDE)
+    labels = leading(contents, _SIDE_BY_SIDE)
     rows = [
         [",".join(_fixed(part, "g") for part in size), *(_fixed(v) if column == "rpd" else _amount(v) for v in row)]
         for size, *row in means[labels].itertuples()
@@ -136,14 +132,14 @@ def _by_size(results: Results, column: str) -> Table:
     return Table(f"{title} by size", ["J,F,M", *labels], rows if len(rows) > 1 else [], note=note)
 
 
-def leading(results: Results, most: int) -> list[str]:
+def leading(contents: Contents, most: int) -> list[str]:
     """The `most` best algorithms, in the order of the study."""
-    best = set(results._comparison.summary.index[:most])
-    return [label for label in results._comparison.labels if label in best]
+    best = set(contents.comparison.summary.index[:most])
+    return [label for label in contents.comparison.labels if label in best]
 
 
-def _anova(results: Results) -> Table:
-    rows = results.anova()
+def _anova(contents: Contents) -> Table:
+    rows = effects.anova(contents.comparison)
     columns = {
         "Term": rows["term"],
         "Sum of squares": rows["sum_of_squares"].map(_fixed),
@@ -159,8 +155,8 @@ def _anova(results: Results) -> Table:
     return _table("Multi-factor ANOVA", columns, note=note)
 
 
-def _effort(results: Results) -> Table:
-    summary = results._comparison.summary
+def _effort(contents: Contents) -> Table:
+    summary = contents.comparison.summary
     columns = {
         "Algorithm": summary.index,
         "Objective": summary["objective"].map(_amount),
@@ -177,11 +173,11 @@ def _effort(results: Results) -> Table:
     return _table("Objective, effort and optima", columns, note=note)
 
 
-def operator_means(results: Results) -> pd.DataFrame:
+def operator_means(contents: Contents) -> pd.DataFrame:
     """For each part of each algorithm, its mean use in a run. `time` and `gain` are percentages."""
     keys = ["algorithm", "instance", "replication"]
-    runs = results._comparison.runs[[*keys, "seconds", "unit"]].rename(columns={"seconds": "whole"})
-    parts = results.operators().merge(runs, on=keys)
+    runs = contents.comparison.runs[[*keys, "seconds", "unit"]].rename(columns={"seconds": "whole"})
+    parts = contents.operators().merge(runs, on=keys)
     parts["time"] = 100 * parts["seconds"] / parts["whole"].where(parts["whole"] > 0)
     parts["gain"] = parts["gain"] / parts["unit"]
     groups = parts.groupby(["algorithm", "part", "operator"], sort=False)

@@ -1,0 +1,42 @@
+"""What a study folder holds, loaded once for the results and the report."""
+
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from . import effects
+from .comparison import Comparison
+from .store import COLUMNS, JSON_COLUMNS, Store
+
+KEY = ["algorithm", "instance", "replication"]
+MEASURES = ("deviation", "objective", "seconds", "iterations", "optima", "spread")
+_NUMBERS = (*MEASURES, "best_known", "lower_bound", "machines", "time_limit", "cpu_share")
+
+
+class Contents:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        with Store(folder) as store:
+            self.runs = pd.DataFrame(store.runs(details=True), columns=[*COLUMNS, *JSON_COLUMNS])
+            self.algorithms = store.algorithms()
+            self.study = store.study()
+        for column in _NUMBERS:
+            self.runs[column] = pd.to_numeric(self.runs[column])
+
+    @cached_property
+    def comparison(self) -> Comparison:
+        return Comparison(self.runs, self.algorithms)
+
+    @cached_property
+    def contributions(self) -> pd.DataFrame:
+        return effects.contributions(self.comparison)
+
+    @property
+    def failures(self) -> pd.DataFrame:
+        return self.runs.loc[self.runs["status"] != "done", [*KEY, "seed", "error"]]
+
+    def operators(self) -> pd.DataFrame:
+        done = self.runs[self.runs["status"] == "done"]
+        rows = [(*key, *part) for *key, parts in done[[*KEY, "statistics"]].itertuples(index=False) for part in parts]
+        return pd.DataFrame(rows, columns=[*KEY, "part", "operator", "calls", "seconds", "improvements", "gain"])

@@ -54,14 +54,15 @@ def large_report(folder: Path) -> None:
     kept += ("versions", "schedule", "trace", "statistics")
     noise, out = random.Random(1), folder / "large"
     out.mkdir()
-    with Store(out, create=True) as store:
-        store._db.execute("PRAGMA synchronous = OFF")
+    with Store(out, writer=True) as store:
         store.declare(1, None, algorithms, [row | {"instance": name} for name, row in copies.items()])
+        made = []
         for (name, row), run in itertools.product(copies.items(), runs):
             for replication in range(1, 11) if run["instance"] == row["instance"] else ():
                 key = {"instance": name, "replication": replication}
                 objective = run["objective"] - noise.randrange(10)
-                store.add({column: run[column] for column in kept} | key | {"objective": objective})
+                made.append({column: run[column] for column in kept} | key | {"objective": objective})
+        store.add(*made)
     script = "import sys; from harmoflow.studies import Results; Results(sys.argv[1]).write_report()"
     began = time.perf_counter()
     subprocess.run([sys.executable, "-c", script, out], check=True)

@@ -31,7 +31,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a job's name need not fit the terminal's encoding
     try:
-        typer.main.get_command(_application()).main(arguments, prog_name="harmoflow")
+        # On Windows typer would expand a quoted pattern, such as "Ta00*", into the files that happen to match it.
+        typer.main.get_command(_application()).main(arguments, prog_name="harmoflow", windows_expand_args=False)
     except SystemExit as end:
         if end.code is None or isinstance(end.code, int):
             return end.code or 0

@@ -4,10 +4,13 @@ import ast
 import math
 import operator
 import re
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING
 
 from ..framework.errors import InputError, number, whole
+
+if TYPE_CHECKING:
+    from ..framework import Problem
 
 PAPER = "M * J / F * 60 ms"
 _UNITS = {"ms": 0.001, "s": 1.0, "min": 60.0}
@@ -36,7 +39,7 @@ class Budget:
             self._text = time if isinstance(time, str) else repr(number("time", time))
             self._formula, self._unit = _read(self._text)
 
-    def seconds(self, problem: Any) -> float | None:
+    def seconds(self, problem: "Problem") -> float | None:
         """The time limit on `problem`."""
         if not self.timed:
             return None
@@ -50,6 +53,11 @@ class Budget:
         if not 0 < value < math.inf:
             raise InputError(f"the time {self._text!r} gives {value:g} s; it must be a positive number of seconds")
         return value
+
+    def check(self, problems: Iterable["Problem"]) -> None:
+        """Refuses a formula that gives no limit on one of the problems."""
+        for problem in problems:
+            self.seconds(problem)
 
     def __str__(self) -> str:
         """One spelling for each budget, since a resumed study compares them as text."""

@@ -8,59 +8,72 @@ import queue
 import time
 from collections import Counter, deque
 from collections.abc import Generator, Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, TypeAlias, Union
 
 from loky import cpu_count
 
 from ..framework.errors import InputError
-from .store import Row
+from .rows import RunRow
 from .worker import Task, execute
 
+if TYPE_CHECKING:
+    from distributed import Client, Future
+
+#: The address of a Dask scheduler, or a client of it.
+Scheduler: TypeAlias = Union[str, "Client"]
 _PATIENCE = 300.0  # seconds without any worker, as while a batch queue starts them
 _ROLL_CALL = 0.5  # seconds between looks at which workers are there
 
 
-def run_on_dask(tasks: Sequence[Task], scheduler: Any, workers: int | None) -> Generator[Row, None, None]:
-    """Yields the row of each task as it ends. `scheduler` is an address or a client; `workers` caps the runs."""
-    with _connected(scheduler) as client:
-        dispatch = _Dispatch(client, tasks, workers)
+class Cluster:
+    """Does the runs on a Dask cluster, at most `most` at once."""
+
+    size: int | None = None
+
+    def __init__(self, scheduler: Scheduler, most: int | None) -> None:
+        self._scheduler, self._most = scheduler, most
+        self._opened = ExitStack()
+
+    def run(self, tasks: Sequence[Task]) -> Generator[RunRow, None, None]:
+        if not tasks:
+            return
+        dispatch = _Dispatch(self._client(), tasks, self._most)
         try:
             yield from dispatch.rows()
         finally:
             for future, _ in dispatch.running.values():
                 future.release()
 
+    def _client(self) -> "Client":
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError("a scheduler needs Dask; install it with: pip install 'dask[distributed]'") from None
+        if isinstance(self._scheduler, Client):
+            return self._scheduler
+        try:
+            self._scheduler = client = Client(self._scheduler, timeout=10, set_as_default=False)
+        except (OSError, ValueError, TypeError) as error:
+            raise InputError(f"cannot reach a Dask scheduler at {self._scheduler!r}: {error}") from None
+        return self._opened.enter_context(client)
 
-@contextmanager
-def _connected(scheduler: Any) -> Iterator[Any]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("a scheduler needs Dask; install it with: pip install 'dask[distributed]'") from None
-    if isinstance(scheduler, Client):
-        yield scheduler
-        return
-    try:
-        client = Client(scheduler, timeout=10, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {scheduler!r}: {error}") from None
-    with client:
-        yield client
+    def close(self) -> None:
+        self._opened.close()
 
 
 class _Dispatch:
-    def __init__(self, client: Any, tasks: Sequence[Task], most: int | None) -> None:
+    def __init__(self, client: "Client", tasks: Sequence[Task], most: int | None) -> None:
         self.client = client
         self.waiting = deque(tasks)
-        self.running: dict[str, tuple[Any, Task]] = {}  # by the worker's address
+        self.running: dict[str, tuple[Future[RunRow], Task]] = {}  # by the worker's address
         self.most = most or len(tasks)
         self.timed = any(task.time is not None for task in tasks)
         self.cores: dict[str, int] = {}  # of the host, by the address of each live worker
         self.lost_once: set[Task] = set()
-        self.ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self.ended: queue.SimpleQueue[Future[RunRow]] = queue.SimpleQueue()
 
-    def rows(self) -> Iterator[Row]:
+    def rows(self) -> Iterator[RunRow]:
         called = staffed = time.monotonic()
         self._call_roll()
         while self.waiting or self.running:
@@ -102,7 +115,7 @@ class _Dispatch:
             self.running[address] = future, task
             busy[_host(address)] += 1
 
-    def _collect(self) -> Iterator[Row]:
+    def _collect(self) -> Iterator[RunRow]:
         for address, (future, task) in list(self.running.items()):
             if address in self.cores and not future.done():
                 continue
@@ -119,7 +132,7 @@ class _Dispatch:
                 self.cores.pop(address, None)
 
     @staticmethod
-    def _row(future: Any, task: Task) -> Row | None:
+    def _row(future: "Future[RunRow]", task: Task) -> RunRow | None:
         """The outcome of a future, or None if it went with its worker."""
         from distributed import KilledWorker
 
@@ -139,7 +152,7 @@ class _Call:
     def __init__(self, task: Task) -> None:
         self.task = task
 
-    def __call__(self) -> Row:
+    def __call__(self) -> RunRow:
         return execute(self.task)
 
 

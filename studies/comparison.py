@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from . import statistics
-from .store import Row
+from .rows import AlgorithmRow
 
 SIZES = ["jobs", "factories", "machines"]
 
@@ -23,7 +23,7 @@ class Comparison:
         notes: What was left out or done differently, in words.
     """
 
-    def __init__(self, runs: pd.DataFrame, algorithms: Sequence[Row]) -> None:
+    def __init__(self, runs: pd.DataFrame, algorithms: Sequence[AlgorithmRow]) -> None:
         done = runs[runs["status"] == "done"]
         present = set(done["algorithm"])
         self.algorithms = [row for row in algorithms if row["algorithm"] in present]

@@ -20,7 +20,8 @@ class Contents:
         with Store(folder) as store:
             self.runs = pd.DataFrame(store.runs(details=True), columns=[*COLUMNS, *JSON_COLUMNS])
             self.algorithms = store.algorithms()
-            self.study = store.study()
+            self.instances = store.instances()
+            self.study = store.study() or {"seed": "", "title": None}
         for column in _NUMBERS:
             self.runs[column] = pd.to_numeric(self.runs[column])
 

@@ -4,11 +4,12 @@ import inspect
 import itertools
 import logging
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import Any
+from typing import TypeAlias
 
+import numpy as np
 from pymoo.core.algorithm import Algorithm as PymooAlgorithm
 
 from ..algorithms import HS
@@ -19,7 +20,7 @@ from ..framework.errors import InputError, unknown
 from ..framework.expression import parse
 from ..framework.operator import Operator, name_of, shown_value
 from .identity import code_digest
-from .store import WITHOUT
+from .rows import WITHOUT
 
 _MOST = 4096
 _KEEP = object()
@@ -29,7 +30,7 @@ _KEEP = object()
 class Configuration:
     """An algorithm (or its name or expression) with limits of its own, which take the place of the study's."""
 
-    algorithm: Any
+    algorithm: Algorithm
     _: KW_ONLY
     time: float | str | None = None
     iterations: int | None = None
@@ -48,11 +49,15 @@ class Configuration:
             raise InputError(f"{self.algorithm!r} is not an algorithm; give one such as IOHS(), or its name")
 
 
-def configured(algorithm: Any) -> Configuration:
-    return algorithm if isinstance(algorithm, Configuration) else Configuration(algorithm)
+#: An algorithm of this project or of pymoo, its name or expression, or one with limits of its own.
+Wiring: TypeAlias = Algorithm | PymooAlgorithm | str | Configuration
 
 
-def default_label(algorithm: Any) -> str:
+def configured(algorithm: Wiring) -> Configuration:
+    return algorithm if isinstance(algorithm, Configuration) else Configuration(algorithm)  # type: ignore[arg-type]
+
+
+def default_label(algorithm: Wiring) -> str:
     """A name or an expression as it was typed, else the name of the class."""
     if isinstance(algorithm, str):
         return algorithm.strip()
@@ -60,8 +65,8 @@ def default_label(algorithm: Any) -> str:
 
 
 def ablation(
-    algorithm: Any,
-    parts: Iterable[str] | Mapping[str, Any] | None = None,
+    algorithm: Wiring,
+    parts: Iterable[str] | Mapping[str, object] | None = None,
     *,
     factorial: bool = False,
     label: str | None = None,
@@ -97,7 +102,9 @@ def ablation(
     return design
 
 
-def grid(algorithm: Any, values: Mapping[str, Sequence[Any]], *, label: str | None = None) -> dict[str, Configuration]:
+def grid(
+    algorithm: Wiring, values: Mapping[str, Iterable[object]], *, label: str | None = None
+) -> dict[str, Configuration]:
     """The algorithm with every combination of `values`, by label: `{"vary.memory_rate": [0.7, 0.9]}`."""
     base = configured(algorithm)
     label = label or type(base.algorithm).__name__
@@ -108,7 +115,7 @@ def grid(algorithm: Any, values: Mapping[str, Sequence[Any]], *, label: str | No
     return {_label(label, variant): variant for variant in variants}
 
 
-def derived(base: Configuration, changes: Mapping[str, Any]) -> Configuration:
+def derived(base: Configuration, changes: Mapping[str, object]) -> Configuration:
     """`base` with other parts or parameters. None leaves a part out."""
     algorithm, parts = base.algorithm, list(base.algorithm.parts())
     dropped = [path for path in parts if path in changes and changes[path] is None]
@@ -133,7 +140,9 @@ def require_parts(base: Configuration, paths: Iterable[str]) -> None:
             raise unknown(f"part of {type(base.algorithm).__name__}", path, base.algorithm.parts())
 
 
-def _add_combination(design: dict[str, Configuration], label: str, base: Configuration, change: dict) -> None:
+def _add_combination(
+    design: dict[str, Configuration], label: str, base: Configuration, change: Mapping[str, object]
+) -> None:
     try:
         variant = derived(base, change)
     except InputError as error:
@@ -154,15 +163,20 @@ def _same(one: Configuration, other: Configuration) -> bool:
     return repr(a) == repr(b) and code_digest(a) == code_digest(b)
 
 
-def _listed(options: Any) -> list[Any]:
-    several = isinstance(options, list | tuple | range) or getattr(options, "ndim", 0) == 1
-    listed = [getattr(option, "tolist", lambda same=option: same)() for option in (options if several else [options])]
+def _listed(options: object) -> list[object]:
+    options = _unwrapped(options)
+    listed = [_unwrapped(option) for option in options] if isinstance(options, list | tuple | range) else [options]
     if not listed or len({_shown(option) for option in listed}) < len(listed):
         raise InputError(f"the values {options!r} must be at least one, and each must print differently")
     return listed
 
 
-def _combinations(options: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
+def _unwrapped(value: object) -> object:
+    """Python's own numbers and lists for those of numpy and pandas, which print differently."""
+    return np.asarray(value).tolist() if hasattr(value, "tolist") else value
+
+
+def _combinations(options: Mapping[str, list[object]]) -> list[dict[str, object]]:
     if (count := math.prod(map(len, options.values()))) > _MOST:
         raise InputError(f"{count} combinations are more than the {_MOST} of one design; vary fewer parts at once")
     return [dict(zip(options, values, strict=True)) for values in itertools.product(*options.values())]
@@ -176,7 +190,7 @@ def _name(base: Configuration, path: str) -> str:
     return name if alone and name.isidentifier() and not isinstance(parts[path], Combinator) else path
 
 
-def _shown(value: Any) -> str:
+def _shown(value: object) -> str:
     """A value for a label: an operator without the parameters that it has by default."""
     text = shown_value(value).rpartition("<locals>.")[2] if inspect.isroutine(value) else shown_value(value)
     with suppress(TypeError, InputError):

@@ -9,7 +9,7 @@ import pandas as pd
 
 from . import statistics
 from .comparison import Comparison
-from .store import WITHOUT
+from .rows import WITHOUT
 
 AS_IS = "as is"
 AVERAGED = "settings of the other parts"

@@ -13,7 +13,6 @@ import sys
 import sysconfig
 from collections.abc import Iterator, Mapping
 from types import CodeType, FunctionType, MethodType, ModuleType
-from typing import Any
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
@@ -24,7 +23,7 @@ _STANDARD_FOLDERS = (sysconfig.get_path("stdlib"), sysconfig.get_path("platstdli
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, np.generic)
 
 
-def code_digest(subject: Any) -> str:
+def code_digest(subject: object) -> str:
     """A hex digest of the user's code that `subject` can reach, or "" if it is built from library parts alone."""
     walk = _Walk()
     text = "\n".join(walk.visit(subject, counts=False))
@@ -44,9 +43,9 @@ class _Walk:
     """Describes an object graph as words. Data `counts` only where the user's code holds it."""
 
     def __init__(self) -> None:
-        self._seen: dict[tuple[int, bool], Any] = {}  # holds the objects, so that no id is used again
+        self._seen: dict[tuple[int, bool], object] = {}  # holds the objects, so that no id is used again
 
-    def visit(self, value: Any, counts: bool) -> Iterator[str]:
+    def visit(self, value: object, counts: bool) -> Iterator[str]:
         if isinstance(value, _PLAIN):
             if counts:
                 yield repr(value)
@@ -59,7 +58,7 @@ class _Walk:
             self._seen[id(value), counts] = value
             yield from self._inside(value, counts)
 
-    def _inside(self, value: Any, counts: bool) -> Iterator[str]:
+    def _inside(self, value: object, counts: bool) -> Iterator[str]:
         if isinstance(value, FunctionType):
             yield from self._function(value, counts)
         elif isinstance(value, type):
@@ -77,7 +76,7 @@ class _Walk:
         else:
             yield from self._instance(value, counts)
 
-    def _instance(self, value: Any, counts: bool) -> Iterator[str]:
+    def _instance(self, value: object, counts: bool) -> Iterator[str]:
         own = _own(type(value).__module__)
         state = dict(getattr(value, "__dict__", {}))
         state |= {name: getattr(value, name, None) for name in getattr(type(value), "__slots__", ())}
@@ -126,7 +125,7 @@ class _Walk:
             if name in function.__globals__ and name in _globals(function.__code__):
                 yield from self._global(function.__globals__[name], used)
 
-    def _global(self, value: Any, used: list[str]) -> Iterator[str]:
+    def _global(self, value: object, used: list[str]) -> Iterator[str]:
         if isinstance(value, ModuleType) and _own(value.__name__) and not _installed(value):
             if (id(value), True) in self._seen and self._seen[id(value), True] is used:
                 return
@@ -142,7 +141,7 @@ def _installed(module: ModuleType) -> bool:
     return "-packages" in (getattr(module, "__file__", None) or "")
 
 
-def _members(value: Any) -> list[Any] | None:
+def _members(value: object) -> list[object] | None:
     """What a container or a wrapper of a function holds."""
     if isinstance(value, Mapping):
         return [part for item in value.items() for part in item]

@@ -4,16 +4,20 @@ import os
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from ..formats.options import Options
 from ..framework.errors import InputError, unknown
 from ..framework.expression import parse_value
 from .designs import Configuration, ablation, derived, grid, removable, require_parts
-from .instances import merged, named_instances
+from .instances import Case, cases_of
 from .study import Study
+
+#: What TOML holds under a key. Whoever takes a value checks it.
+Value: TypeAlias = Any
+Table = Mapping[str, Value]
 
 FORMAT = 1
 _READY = Path(__file__).with_name("plans")
@@ -23,7 +27,7 @@ _READING = tuple(field.name for field in fields(Options))
 _ENTRY = ("algorithm", "label", "change", "without", "ablate", "swap", "factorial", "grid", *_LIMITS)
 
 
-def read_plan(plan: str | os.PathLike[str], **overrides: Any) -> Study:
+def read_plan(plan: str | os.PathLike[str], **overrides: object) -> Study:
     """The study in a TOML file, or in the ready plan of that name. `overrides` replace the plan's top-level keys."""
     path = _located(plan)
     with _inside(str(plan)):
@@ -39,23 +43,23 @@ def read_plan(plan: str | os.PathLike[str], **overrides: Any) -> Study:
         for position, entry in enumerate(_entries(table, "algorithms"), 1):
             with _inside(f"algorithm {position}"):
                 algorithms += _algorithms(entry).items()
-        instances: list[tuple[str, Any]] = []
+        instances: list[Case] = []
         folder = Path() if "instances" in overrides else path.parent
         for entry in _entries(table, "instances"):
             instances += _instances(entry, _picked(table, _READING), folder)
-        return Study(algorithms, merged(instances), **_picked(table, _OPTIONS))
+        return Study(algorithms, instances, **_picked(table, _OPTIONS))
 
 
 def _located(plan: str | os.PathLike[str]) -> Path:
     ready = {path.stem: path for path in sorted(_READY.glob("*.toml"))}
-    if os.path.isfile(plan):
-        return Path(plan)
+    if os.path.isfile(file := os.path.expanduser(plan)):
+        return Path(file)
     if (name := str(plan).removesuffix(".toml")) in ready:
         return ready[name]
     raise InputError(f"there is no plan {str(plan)!r}; give a TOML file, or a ready plan: {', '.join(ready)}")
 
 
-def _loaded(path: Path) -> dict[str, Any]:
+def _loaded(path: Path) -> dict[str, Value]:
     try:
         return tomllib.loads(path.read_text(encoding="utf-8-sig"))
     except OSError as error:
@@ -64,7 +68,7 @@ def _loaded(path: Path) -> dict[str, Any]:
         raise InputError(f"it is not TOML in UTF-8: {error}") from None
 
 
-def _algorithms(entry: Any) -> dict[str, Configuration]:
+def _algorithms(entry: Value) -> dict[str, Configuration]:
     if not isinstance(entry, Mapping):
         entry = {"algorithm": entry}
     _only(entry, _ENTRY)
@@ -93,50 +97,50 @@ def _algorithms(entry: Any) -> dict[str, Configuration]:
     return ablation(base, parts, factorial=_typed(entry, "factorial", bool, False), label=label)
 
 
-def _parts(entry: Mapping[str, Any], base: Configuration) -> dict[str, list[Any]]:
+def _parts(entry: Table, base: Configuration) -> dict[str, list[object]]:
     paths = removable(base) if entry.get("ablate") is True else _texts(entry, "ablate")
     require_parts(base, paths)
-    parts: dict[str, list[Any]] = {path: [None] for path in paths}
+    parts: dict[str, list[object]] = {path: [None] for path in paths}
     for path, options in _values(entry, "swap").items():
         parts.setdefault(path, []).extend(options if isinstance(options, list) else [options])
     return parts
 
 
-def _values(entry: Mapping[str, Any], key: str) -> dict[str, Any]:
+def _values(entry: Table, key: str) -> dict[str, Value]:
     """The table under `key` by path, with operators built. TOML nests an unquoted `vary.memory_rate`."""
 
-    def flat(table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+    def flat(table: Table, prefix: str) -> Iterator[tuple[str, object]]:
         for name, value in table.items():
             if isinstance(value, Mapping):
                 yield from flat(value, f"{prefix}{name}.")
             else:
                 yield prefix + name, [built(item) for item in value] if isinstance(value, list) else built(value)
 
-    def built(value: Any) -> Any:
+    def built(value: object) -> object:
         return parse_value(value) if isinstance(value, str) else value
 
     return dict(flat(_typed(entry, key, dict, {}), ""))
 
 
-def _instances(entry: Any, reading: Mapping[str, Any], folder: Path) -> list[tuple[str, Any]]:
+def _instances(entry: Value, reading: Table, folder: Path) -> list[Case]:
     if not isinstance(entry, Mapping):
-        return list(named_instances([entry], reading, folder).items())
+        return cases_of([entry], reading, folder)
     with _inside("instances"):
         _only(entry, ("sources", "suffix", *_READING))
         if not (sources := _texts(entry, "sources")):
             raise InputError('a group needs sources, such as sources = ["Ta03?"]')
         suffix = _typed(entry, "suffix", str, "")
-        found = named_instances(sources, {**reading, **_picked(entry, _READING)}, folder)
-    return [(name + suffix, problem) for name, problem in found.items()]
+        found = cases_of(sources, {**reading, **_picked(entry, _READING)}, folder)
+    return [replace(case, name=case.name + suffix) for case in found]
 
 
-def _entries(table: Mapping[str, Any], key: str) -> list[Any]:
+def _entries(table: Table, key: str) -> list[Value]:
     if not table.get(key):
         raise InputError(f"it has no {key}; add {key} = [...] above the first [[table]]")
     return table[key] if isinstance(table[key], list) else [table[key]]
 
 
-def _texts(entry: Mapping[str, Any], key: str) -> list[str]:
+def _texts(entry: Table, key: str) -> list[str]:
     value = entry.get(key, [])
     texts = value if isinstance(value, list) else [value]
     if not all(isinstance(text, str) for text in texts):
@@ -144,18 +148,18 @@ def _texts(entry: Mapping[str, Any], key: str) -> list[str]:
     return texts
 
 
-def _typed(entry: Mapping[str, Any], key: str, kind: type, default: Any) -> Any:
+def _typed(entry: Table, key: str, kind: type, default: object) -> Value:
     if key in entry and not isinstance(entry[key], kind):
         wanted = {str: "text in quotes", bool: "true or false", dict: "a table"}[kind]
         raise InputError(f"{key} must be {wanted}, not {entry[key]!r}")
     return entry.get(key, default)
 
 
-def _picked(table: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
+def _picked(table: Table, keys: tuple[str, ...]) -> dict[str, Value]:
     return {key: table[key] for key in keys if key in table}
 
 
-def _only(table: Mapping[str, Any], keys: tuple[str, ...]) -> None:
+def _only(table: Table, keys: tuple[str, ...]) -> None:
     for key in table:
         if key not in keys:
             raise unknown("key", key, keys)

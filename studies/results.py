@@ -9,6 +9,7 @@ from ..framework.errors import unknown
 from . import effects, verdict
 from .comparison import SIZES
 from .contents import MEASURES, Contents
+from .export import check_figures
 
 _MEASURES = ("rpd", *MEASURES)
 
@@ -69,8 +70,7 @@ class Results:
         """Writes `report.html`, `tables.md`, `tables.tex` and `figures/` ("svg" or "pdf"). Returns the page's path."""
         from .report.page import write_report
 
-        if figures not in ("svg", "pdf"):
-            raise unknown("format of figures", figures, ("svg", "pdf"))
+        check_figures(figures)
         return write_report(self._contents, figures)
 
     def __str__(self) -> str:

@@ -1,47 +1,23 @@
-"""The SQLite file of a study. Each run is one transaction, so a crash or a full disk loses that run at most."""
+"""The results in a study folder, and the rule that what has results must not change."""
 
 import json
-import sqlite3
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+import logging
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
 
 from ..framework.errors import InputError
-
-FILE = "study.sqlite"
-FORMAT = 1
-WITHOUT = "without "  # starts the setting of a part that an ablation left out, as in "without IOA"
-Row = dict[str, Any]
-
-_SCHEMA = f"""
-BEGIN;
-CREATE TABLE study (seed TEXT NOT NULL, title TEXT);
-CREATE TABLE algorithms (
-    algorithm TEXT PRIMARY KEY, wiring TEXT NOT NULL, code TEXT NOT NULL, budget TEXT NOT NULL,
-    wanted INTEGER, tolerance REAL NOT NULL, family TEXT, settings TEXT NOT NULL
-);
-CREATE TABLE instances (
-    instance TEXT PRIMARY KEY, hash TEXT NOT NULL, problem TEXT NOT NULL, criterion TEXT NOT NULL,
-    jobs INTEGER NOT NULL, factories INTEGER NOT NULL, machines INTEGER, best_known NUMERIC
-);
-CREATE TABLE runs (
-    algorithm TEXT NOT NULL, instance TEXT NOT NULL, replication INTEGER NOT NULL, seed INTEGER NOT NULL,
-    status TEXT NOT NULL, objective NUMERIC, lower_bound NUMERIC, time_limit REAL, seconds REAL, iterations INTEGER,
-    stopped TEXT, optima INTEGER, spread REAL, cpu_share REAL, error TEXT, versions TEXT,
-    schedule TEXT, alternatives TEXT, trace TEXT, statistics TEXT,
-    PRIMARY KEY (algorithm, instance, replication)
-);
-PRAGMA user_version = {FORMAT};
-COMMIT;
-"""
+from .database import Database, Entry, enter
+from .rows import AlgorithmRow, InstanceRow, RunRow, StudyRow
 
 COLUMNS = (
     *("algorithm", "instance", "replication", "seed", "objective", "status", "best_known", "deviation"),
     *("lower_bound", "problem", "criterion", "jobs", "factories", "machines", "time_limit", "seconds"),
     *("iterations", "stopped", "optima", "spread", "cpu_share", "error", "budget", "wiring", "hash"),
+    *("work", "cpu", "source"),
 )
-JSON_COLUMNS = ("versions", "schedule", "alternatives", "trace", "statistics")
+JSON_COLUMNS = ("versions", "schedule", "alternatives", "trace", "statistics", "learned")
+_NESTED = {*JSON_COLUMNS, "settings", "interpreted"}
 
 # What must not change under a name that has results, and how to say that it did.
 _FIXED = {
@@ -62,122 +38,102 @@ _FIXED = {
 
 
 class Store:
-    """The results in a study folder. The caller holds the folder's lock while it writes."""
+    """What the folder held when it was opened, and what was added since. A `writer` holds the folder's lock."""
 
-    def __init__(self, folder: Path, create: bool = False) -> None:
-        self.path = folder / FILE
-        if not create and not self.path.is_file():
-            raise InputError(f"{folder} holds no study ({FILE} is missing); give the folder that a study wrote")
-        with self._guarded():
-            self._db = sqlite3.connect(self.path, timeout=60)
-        try:
-            self._open(create)
-        except BaseException:
-            self._db.close()
-            raise
-
-    def _open(self, create: bool) -> None:
-        self._db.row_factory = sqlite3.Row
-        version = self._select("PRAGMA user_version")[0]["user_version"]
-        if create and not self._select("SELECT name FROM sqlite_master"):
-            with self._guarded():
-                self._db.executescript(_SCHEMA)
-        elif version != FORMAT:
-            mend = "upgrade harmoflow" if version > FORMAT else "choose another folder"
-            raise InputError(f"{self.path} has format {version}, and this harmoflow reads format {FORMAT}; {mend}")
+    def __init__(self, folder: Path, writer: bool = False) -> None:
+        self.folder, self._writer = folder, writer
+        self._file = Database(folder, writer)
+        self._copy = self._file.snapshot()
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
-        self._db.close()
-
-    def declare(self, seed: int, title: str | None, algorithms: Sequence[Row], instances: Sequence[Row]) -> None:
-        """Adds a study's algorithms and instances: all of them, or none if one contradicts stored results."""
-        with self._guarded(), self._db:
-            before = self.study()
-            if before and before["seed"] != str(seed) and self.finished():
-                raise InputError(
-                    f"{self.path.parent} holds runs with the study seed {before['seed']}, not {seed}; "
-                    "use that seed, or a new folder"
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        self._copy.close()
+        if self._writer and failure is None and self._file.waiting.exists():
+            self._file.save([])
+            if self._file.waiting.exists():
+                logging.getLogger("harmoflow").warning(
+                    "Another program is reading %s, so the newest runs are in %s. The results include them. Keep that "
+                    "file until the study is run again, which moves them in.",
+                    *(self._file.path, self._file.waiting.name),
                 )
-            self._db.execute("DELETE FROM study")
-            self._db.execute("INSERT INTO study VALUES (?, ?)", (str(seed), title or before.get("title")))
-            self._declare("algorithm", algorithms, self.algorithms())
-            self._declare("instance", instances, self.instances())
 
-    def _declare(self, kind: str, rows: Sequence[Row], stored: Sequence[Row]) -> None:
-        known = {row[kind]: row for row in stored}
-        used = {row[kind] for row in self._select(f"SELECT DISTINCT {kind} FROM runs WHERE status = 'done'")}
+    def declare(
+        self, seed: int, title: str | None, algorithms: Sequence[AlgorithmRow], instances: Sequence[InstanceRow]
+    ) -> None:
+        """Adds a study's algorithms and instances: all of them, or none if one contradicts stored results."""
+        before = self.study()
+        if before and before["seed"] != str(seed) and self._with_results("instance"):
+            raise InputError(
+                f"{self.folder} holds runs with the study seed {before['seed']}, not {seed}; "
+                "use that seed, or a new folder"
+            )
+        entries: list[Entry] = [("study", {"seed": str(seed), "title": title or (before and before["title"])})]
+        known = self._unchanged("algorithm", algorithms)
+        for row in algorithms:
+            if row["family"] is None and (old := known.get(row["algorithm"])):  # it keeps its place in an ablation
+                entries.append(("algorithms", {**row, "family": old["family"], "settings": old["settings"]}))
+            else:
+                entries.append(("algorithms", row))
+        self._unchanged("instance", instances)
+        self._save(entries + [("instances", row) for row in instances])
+
+    def _unchanged(self, kind: str, rows: Sequence[Mapping[str, object]]) -> dict[object, Mapping[str, object]]:
+        """The stored rows that have results, by name, if `rows` agree with them."""
+        known = self._with_results(kind)
         for row in rows:
-            name = row[kind]
             for column, difference in _FIXED[kind].items():
-                if name in used and known[name][column] != row[column]:
+                if (old := known.get(row[kind])) and old[column] != row[column]:
                     raise InputError(
-                        f"{self.path.parent} holds runs of the {kind} {name!r} with "
-                        f"{difference.format(old=known[name][column], new=row[column])}; "
+                        f"{self.folder} holds runs of the {kind} {row[kind]!r} with "
+                        f"{difference.format(old=old[column], new=row[column])}; "
                         "give the changed one a new label, or use a new folder"
                     )
-            if kind == "algorithm" and name in known and row["family"] is None and name in used:
-                continue  # it keeps its place in the ablation that it came from
-            self._write(f"{kind}s", row, key=kind)
+        return known
 
-    def add(self, run: Row) -> None:
-        """Stores a run, in place of an earlier failure of it."""
-        with self._guarded(), self._db:
-            key = (run["algorithm"], run["instance"], run["replication"])
-            self._db.execute("DELETE FROM runs WHERE algorithm = ? AND instance = ? AND replication = ?", key)
-            self._write("runs", run, key="algorithm, instance, replication")
+    def _with_results(self, kind: str) -> dict[object, Mapping[str, object]]:
+        query = f"SELECT * FROM {kind}s WHERE {kind} IN (SELECT {kind} FROM runs WHERE status = 'done')"
+        return {row[kind]: row for row in self._select(query)}
 
-    def _write(self, table: str, row: Mapping[str, Any], key: str) -> None:
-        values = [json.dumps(v, separators=(",", ":")) if isinstance(v, list | dict) else v for v in row.values()]
-        update = ", ".join(f"{column} = excluded.{column}" for column in row)
-        self._db.execute(
-            f"INSERT INTO {table} ({', '.join(row)}) VALUES ({', '.join('?' * len(row))}) "
-            f"ON CONFLICT ({key}) DO UPDATE SET {update}",
-            values,
-        )
+    def add(self, *runs: RunRow) -> None:
+        """Stores runs, each in place of an earlier failure of it."""
+        self._save([("runs", run) for run in runs])
 
-    def study(self) -> Row:
-        return next(iter(self._select("SELECT * FROM study")), {})
+    def _save(self, entries: Sequence[Entry]) -> None:
+        self._file.save(entries)
+        enter(self._copy, entries)
 
-    def algorithms(self) -> list[Row]:
-        rows = self._select("SELECT * FROM algorithms ORDER BY rowid")
-        return [row | {"settings": json.loads(row["settings"])} for row in rows]
+    def study(self) -> StudyRow | None:
+        return next(iter(self._select("SELECT * FROM study")), None)
 
-    def instances(self) -> list[Row]:
+    def algorithms(self) -> list[AlgorithmRow]:
+        return self._select("SELECT * FROM algorithms ORDER BY rowid")
+
+    def instances(self) -> list[InstanceRow]:
         return self._select("SELECT * FROM instances ORDER BY rowid")
 
-    def finished(self) -> set[tuple[str, str, int]]:
-        """The algorithm, instance and replication of each run that has a result."""
-        rows = self._select("SELECT algorithm, instance, replication FROM runs WHERE status = 'done'")
-        return {(row["algorithm"], row["instance"], row["replication"]) for row in rows}
+    def finished(self) -> dict[tuple[str, str, int], float]:
+        """The objective of each run that has a result, by its algorithm, instance and replication."""
+        query = "SELECT algorithm, instance, replication, objective FROM runs WHERE status = 'done'"
+        return {row[:3]: row[3] for row in self._copy.execute(query)}
 
-    def runs(self, details: bool = False) -> list[Row]:
-        """All runs, in an order that does not depend on when they ended."""
-        nested = JSON_COLUMNS if details else ()
+    def runs(self, details: bool = False) -> list[dict[str, object]]:
+        """All runs with their `COLUMNS`, in an order that does not depend on when they ended."""
         deviation = "100.0 * (objective - best_known) / best_known AS deviation"
-        columns = ", ".join(COLUMNS + nested).replace("deviation", deviation)
-        rows = self._select(
+        columns = ", ".join(COLUMNS + JSON_COLUMNS * details).replace("deviation", deviation)
+        return self._select(
             f"SELECT {columns} FROM runs JOIN algorithms USING (algorithm) "
             "JOIN instances USING (instance) ORDER BY instances.rowid, algorithms.rowid, replication"
         )
-        for row in rows:
-            row.update({column: json.loads(row[column]) for column in nested if row[column] is not None})
-        return rows
 
-    def _select(self, query: str) -> list[Row]:
-        with self._guarded():
-            return [dict(row) for row in self._db.execute(query)]
-
-    @contextmanager
-    def _guarded(self) -> Iterator[None]:
-        try:
-            yield
-        except sqlite3.OperationalError as error:
-            raise InputError(
-                f"cannot use {self.path}: {error}. The stored runs are safe; free some space or mend the folder's "
-                "permissions, then repeat the command to go on"
-            ) from None
-        except sqlite3.DatabaseError as error:
-            raise InputError(f"{self.path} is not a study's store ({error}); choose another folder") from None
+    def _select(self, query: str) -> list[Any]:  # the query decides the type of its rows
+        cursor = self._copy.execute(query)
+        names = [column[0] for column in cursor.description]
+        return [
+            {
+                name: json.loads(cell) if cell and name in _NESTED else cell
+                for name, cell in zip(names, row, strict=True)
+            }
+            for row in cursor
+        ]

@@ -1,31 +1,28 @@
 """A study: labelled algorithms x instances x replications."""
 
-import hashlib
-import logging
 import os
-from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Iterable, Mapping
+from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypeAlias
 
-import cloudpickle
-from filelock import FileLock, Timeout
-from loky import cpu_count
-
-from ..framework.errors import InputError, number, unknown, whole
+from ..framework.errors import InputError, number, whole
 from .budget import Budget
-from .cluster import run_on_dask
-from .designs import Configuration, configured, default_label
-from .export import write_runs
-from .identity import code_digest
-from .instances import by_round, instance_row, named_instances
-from .local import run_here, run_in_processes
+from .cluster import Scheduler
+from .crew import Crew, hired
+from .designs import Configuration, Wiring, configured, default_label
+from .entrant import Entrant
+from .export import check_figures, write_runs
+from .instances import Sources, by_round, cases_of
+from .locks import locked
 from .progress import shown
-from .store import Row, Store
+from .store import Store
 from .worker import Task
 
 if TYPE_CHECKING:
     from .results import Results
+
+Algorithms: TypeAlias = Wiring | Iterable[Wiring | tuple[str, Wiring]] | Mapping[str, Wiring]
 
 
 class Study:
@@ -48,8 +45,8 @@ class Study:
 
     def __init__(
         self,
-        algorithms: Any,
-        instances: Any,
+        algorithms: Algorithms,
+        instances: Sources,
         *,
         runs: int = 1,
         time: float | str | None = None,
@@ -59,32 +56,26 @@ class Study:
         alternatives: int | None = None,
         tolerance: float = 0.0,
         per_size: int | None = None,
-        reading: Mapping[str, Any] | None = None,
+        reading: Mapping[str, object] | None = None,
         title: str | None = None,
     ) -> None:
         self.runs = whole("runs", runs, 1)
         self.seed = whole("seed", seed)
         self.title = None if title is None else str(title)
         self.algorithms = labelled(algorithms)
-        self._budgets: dict[str, Budget] = {}
-        self._wishes: dict[str, tuple[int | None, float]] = {}
+        self._entrants = []
         for label, own in self.algorithms.items():
             limits = (time, iterations) if own.time is None and own.iterations is None else (own.time, own.iterations)
-            self._budgets[label] = Budget(*limits, scale)
             wanted = alternatives if own.alternatives is None else own.alternatives
-            self._wishes[label] = (
-                None if wanted is None else whole("alternatives", wanted, 1),
-                number("tolerance", tolerance if own.tolerance is None else own.tolerance),
-            )
-        per_size = None if per_size is None else whole("per_size", per_size, 1)
-        self.instances = by_round(named_instances(instances, reading or {}), per_size)
-        if not self.instances:
+            wanted = None if wanted is None else whole("alternatives", wanted, 1)
+            tolerated = number("tolerance", tolerance if own.tolerance is None else own.tolerance)
+            self._entrants.append(Entrant(label, own, Budget(*limits, scale=scale), wanted, tolerated))
+        self._cases = by_round(cases_of(instances, reading or {}), per_size)
+        if not self._cases:
             raise InputError("a study needs at least one instance")
-        self._limits = {
-            (label, name): budget.seconds(problem)
-            for label, budget in self._budgets.items()
-            for name, problem in self.instances.items()
-        }
+        self.instances = {case.name: case.problem for case in self._cases}
+        for entrant in self._entrants:
+            entrant.budget.check(self.instances.values())
 
     def __repr__(self) -> str:
         return f"<Study: {len(self.algorithms)} algorithms x {len(self.instances)} instances x {self.runs} runs>"
@@ -94,7 +85,7 @@ class Study:
         out: str | os.PathLike[str],
         *,
         workers: int | None = None,
-        scheduler: Any = None,
+        scheduler: Scheduler | None = None,
         report: bool = True,
         figures: str = "svg",
         progress: bool = True,
@@ -104,92 +95,50 @@ class Study:
         `workers` is the number of processes: by default one for each core, and 0 to run in this process.
         `scheduler` is the address of a Dask scheduler, or a Dask client. `figures` is "svg" or "pdf".
         """
-        if figures not in ("svg", "pdf"):
-            raise unknown("format of figures", figures, ("svg", "pdf"))
-        if workers is not None:
-            whole("workers", workers, 0 if scheduler is None else 1)
-        folder = Path(out).expanduser()
-        rows = [self._algorithm_row(label) for label in self.algorithms]
-        instances = [instance_row(name, problem) for name, problem in self.instances.items()]
+        check_figures(figures)
+        timed = any(entrant.budget.timed for entrant in self._entrants)
+        with hired(workers, scheduler, timed) as crew:
+            return self.run_with(crew, Path(out).expanduser(), figures if report else None, progress)
+
+    def run_with(self, crew: Crew, folder: Path, figures: str | None, progress: bool) -> "Results":
+        """`run` with workers that are there already, as in tuning. Without `figures` it writes no report."""
+        algorithms, instances = [entrant.row() for entrant in self._entrants], [case.row() for case in self._cases]
         tasks = self._tasks()
-        with _locked(folder), Store(folder, create=True) as store:
-            store.declare(self.seed, self.title, rows, instances)
-            finished = store.finished()
-            missing = [task for task in tasks if task[:3] not in finished]
-            if scheduler is None:
-                workers = _local_workers(workers, missing)
-            at_once = None if scheduler is not None else max(min(workers or 1, len(missing)), 1)
-            try:
-                with (
-                    shown(missing, len(tasks) - len(missing), at_once, progress) as advance,
-                    closing(self._rows(missing, workers, scheduler)) as outcomes,
-                ):
-                    for row in outcomes:
-                        store.add(row)
-                        advance(row)
-            except KeyboardInterrupt:
-                write_runs(store, folder)
-                raise
-            write_runs(store, folder)
+        with locked(folder):
+            with Store(folder, writer=True) as store:
+                store.declare(self.seed, self.title, algorithms, instances)
+                finished = store.finished()
+                missing = [task for task in tasks if task[:3] not in finished]
+                try:
+                    with (
+                        shown(missing, len(tasks) - len(missing), crew.size, progress) as advance,
+                        closing(crew.run(missing)) as outcomes,
+                    ):
+                        for row in outcomes:
+                            store.add(row)
+                            advance(row)
+                except KeyboardInterrupt:
+                    write_runs(store)
+                    raise
+                write_runs(store)
             from .results import Results
 
             results = Results(folder)
-            if report:
+            if figures:
                 results.write_report(figures=figures)
         return results
 
-    def _rows(self, tasks: Sequence[Task], workers: int | None, scheduler: Any) -> Generator[Row, None, None]:
-        if tasks and scheduler is not None:
-            return run_on_dask(tasks, scheduler, workers)
-        if not tasks or not workers:
-            return run_here(tasks)
-        kinds = {name: (type(problem), problem.objective) for name, problem in self.instances.items()}
-        samples = {(task.algorithm, kinds[task.instance]): task for task in reversed(tasks)}
-        return run_in_processes(tasks, workers, list(samples.values()))
-
     def _tasks(self) -> list[Task]:
         """All algorithms of an instance together, so that a study that is cut short is still balanced."""
-        problems = {name: _pickled(f"the instance {name!r}", problem) for name, problem in self.instances.items()}
-        wired = {label: _pickled(f"the algorithm {label!r}", own.algorithm) for label, own in self.algorithms.items()}
         return [
-            Task(
-                label,
-                name,
-                replication,
-                run_seed(self.seed, name, replication),
-                problems[name],
-                wired[label],
-                self._limits[label, name],
-                self._budgets[label].iterations,
-                *self._wishes[label],
-            )
+            entrant.task(case, replication, self.seed)
             for replication in range(1, self.runs + 1)
-            for name in self.instances
-            for label in self.algorithms
+            for case in self._cases
+            for entrant in self._entrants
         ]
 
-    def _algorithm_row(self, label: str) -> Row:
-        own, budget = self.algorithms[label], str(self._budgets[label])
-        wanted, tolerance = self._wishes[label]
-        return {
-            "algorithm": label,
-            "wiring": repr(own.algorithm),
-            "code": code_digest(own.algorithm),
-            "budget": budget,
-            "wanted": wanted,
-            "tolerance": tolerance,
-            # A part's effect is measured only between algorithms that are alike in all else.
-            "family": own.family and f"{own.family}; {budget}; {wanted}; {tolerance}",
-            "settings": dict(own.settings),
-        }
 
-
-def run_seed(seed: int, instance: str, replication: int) -> int:
-    text = f"{seed}/{instance}/{replication}".encode(errors="backslashreplace")
-    return int.from_bytes(hashlib.sha256(text).digest()[:4], "big") >> 1
-
-
-def labelled(algorithms: Any) -> dict[str, Configuration]:
+def labelled(algorithms: Algorithms) -> dict[str, Configuration]:
     """The configurations by label, from a mapping, a list of algorithms or (label, algorithm) pairs, or just one."""
     if isinstance(algorithms, Mapping):
         algorithms = algorithms.items()
@@ -206,39 +155,3 @@ def labelled(algorithms: Any) -> dict[str, Configuration]:
     if not found:
         raise InputError("a study needs at least one algorithm")
     return found
-
-
-def _local_workers(workers: int | None, tasks: Sequence[Task]) -> int:
-    cores = cpu_count()
-    if workers is not None and workers > cores and any(task.time is not None for task in tasks):
-        logging.getLogger("harmoflow").warning(
-            "Using %d workers, not %d: timed runs that share a core would not be comparable.", cores, workers
-        )
-        return cores
-    return cores if workers is None else workers
-
-
-def _pickled(what: str, value: Any) -> bytes:
-    try:
-        return cloudpickle.dumps(value)
-    except Exception as error:
-        raise InputError(
-            f"{what} cannot be sent to a worker ({error}); it must not hold an open file, a lock or the like"
-        ) from error
-
-
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    """The operating system drops this lock when its holder ends, however it ends."""
-    lock = FileLock(folder / "study.lock", timeout=0)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except Timeout:
-        raise InputError(f"another study is running in {folder}; wait for it, or use another folder") from None
-    except OSError as error:
-        raise InputError(f"cannot use {folder} as a study folder: {error.strerror or error}") from None
-    try:
-        yield
-    finally:
-        lock.release()

@@ -1,19 +1,22 @@
-"""One run, as a worker process carries it out. What comes back is plain data, readable without the user's classes."""
+"""One run, as a worker process carries it out."""
 
 import functools
 import pickle
 import platform
+import re
 import time
 import traceback
 from collections.abc import Iterable
 from contextlib import suppress
 from importlib.metadata import version
-from numbers import Integral
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import NamedTuple
+
+import cloudpickle
 
 from .. import __version__
-from ..framework import prepare, solve
-from .store import Row
+from ..framework import InputError, Result, Schedule, prepare, solve
+from .rows import RunRow, plain
 
 
 class Task(NamedTuple):
@@ -23,6 +26,7 @@ class Task(NamedTuple):
     instance: str
     replication: int
     seed: int
+    kind: str  # instances of one kind need the same kernels
     pickled_problem: bytes
     pickled_algorithm: bytes
     time: float | None
@@ -30,15 +34,30 @@ class Task(NamedTuple):
     alternatives: int | None
     tolerance: float
 
-    def row(self, status: str, **outcome: Any) -> Row:
-        key = {"algorithm": self.algorithm, "instance": self.instance, "replication": self.replication}
-        return key | {"seed": self.seed, "time_limit": self.time, "status": status} | outcome
+    def row(self, status: str) -> RunRow:
+        return RunRow(
+            algorithm=self.algorithm,
+            instance=self.instance,
+            replication=self.replication,
+            seed=self.seed,
+            time_limit=self.time,
+            status=status,
+        )
 
-    def failed(self, error: str) -> Row:
-        return self.row("failed", error=error.encode(errors="backslashreplace").decode())
+    def failed(self, error: str, status: str = "failed") -> RunRow:
+        return {**self.row(status), "error": error.encode(errors="backslashreplace").decode()}
 
 
-def execute(task: Task) -> Row:
+def pickled(what: str, value: object) -> bytes:
+    try:
+        return cloudpickle.dumps(value)
+    except Exception as error:
+        raise InputError(
+            f"{what} cannot be sent to a worker ({error}); it must not hold an open file, a lock or the like"
+        ) from error
+
+
+def execute(task: Task) -> RunRow:
     """The row to store for `task`, also if it fails."""
     began, used = time.perf_counter(), time.process_time()
     try:
@@ -52,10 +71,8 @@ def execute(task: Task) -> Row:
             tolerance=task.tolerance,
         )
         if result.stopped == "interrupted":  # it did not have its whole budget
-            return task.row("interrupted", error="the run was interrupted")
-        cpu_share = round((time.process_time() - used) / (time.perf_counter() - began), 3)
-        outcome = _outcome(result, keep_alternatives=task.alternatives is not None)
-        return task.row("done", cpu_share=cpu_share, **outcome)
+            return task.failed("the run was interrupted", "interrupted")
+        return _outcome(task, result, (time.process_time() - used) / (time.perf_counter() - began))
     except (Exception, SystemExit) as error:
         return task.failed(f"{type(error).__name__}: {error}\n\n{traceback.format_exc(limit=-8)}"[:10_000])
 
@@ -68,9 +85,10 @@ def warm_up(tasks: Iterable[Task]) -> None:
             prepare(problem, algorithm, alternatives=task.alternatives)
 
 
-def _outcome(result: Any, keep_alternatives: bool) -> Row:
-    kept = result.alternatives if keep_alternatives else []
+def _outcome(task: Task, result: Result, cpu_share: float) -> RunRow:
+    kept = [] if task.alternatives is None else result.alternatives
     return {
+        **task.row("done"),
         "objective": plain(result.objective),
         "lower_bound": plain(result.lower_bound),
         "seconds": float(result.seconds),
@@ -78,25 +96,20 @@ def _outcome(result: Any, keep_alternatives: bool) -> Row:
         "stopped": result.stopped,
         "optima": int(result.optima),
         "spread": float(result.spread),
+        "cpu": _processor(),
+        "cpu_share": round(cpu_share, 3),
         "versions": _versions(),
         "schedule": _lists(result.schedule),
         "alternatives": [{"objective": plain(other.objective), "schedule": _lists(other)} for other in kept],
-        "trace": [[round(seconds, 6), int(iteration), plain(value)] for seconds, iteration, value in result.trace],
+        "trace": [(round(seconds, 6), int(iteration), plain(value)) for seconds, iteration, value in result.trace],
         "statistics": [
-            [part, operator, int(calls), round(seconds, 6), int(improvements), plain(gain)]
-            for part, operator, calls, seconds, improvements, gain in result.statistics
+            (use.part, use.operator, int(use.calls), round(use.seconds, 6), int(use.improvements), plain(use.gain))
+            for use in result.statistics
         ],
     }
 
 
-def plain(value: Any) -> int | float | None:
-    """A number as SQLite and JSON take it."""
-    if value is None:
-        return None
-    return int(value) if isinstance(value, Integral) and abs(int(value)) < 2**63 else float(value)
-
-
-def _lists(schedule: Any) -> list[list[int]]:
+def _lists(schedule: Schedule) -> list[list[int]]:
     return [[int(job) for job in sequence] for sequence in schedule]
 
 
@@ -105,3 +118,14 @@ def _versions() -> dict[str, str]:
     libraries = {name: version(name) for name in ("numba", "numpy", "pymoo")}
     system = f"{platform.system()} {platform.machine()}"
     return {"harmoflow": __version__, "python": platform.python_version(), **libraries, "system": system}
+
+
+@functools.cache
+def _processor() -> str:
+    """The CPU's model where Linux tells it, and else its family as the compiler knows it, such as "apple-m2"."""
+    with suppress(OSError):
+        if model := re.search(r"^model name\s*: (.+)", Path("/proc/cpuinfo").read_text(errors="replace"), re.M):
+            return " ".join(model[1].split())
+    from llvmlite.binding import get_host_cpu_name
+
+    return f"{platform.processor() or platform.machine()} ({get_host_cpu_name()})"

@@ -27,13 +27,15 @@ def fabricate(tmp_path):
             | dict(zip(("jobs", "factories", "machines"), sizes[index] if sizes else (20, 2, 5), strict=True))
             for index in range(count)
         ]
-        with Store(folder, create=True) as store:
-            store._db.execute("PRAGMA synchronous = OFF")
+        with Store(folder, writer=True) as store:
             store.declare(1, None, algorithms, instances)
-            for label, table in tables.items():
-                for (index, replication), value in np.ndenumerate(table):
-                    key = {"algorithm": label, "instance": f"i{index}", "replication": replication + 1, "seed": 7}
-                    store.add(key | _outcome(float(value)))
+            runs = [
+                {"algorithm": label, "instance": f"i{index}", "replication": replication + 1, "seed": 7}
+                | _outcome(float(value))
+                for label, table in tables.items()
+                for (index, replication), value in np.ndenumerate(table)
+            ]
+            store.add(*runs)
         return Results(folder)
 
     return make

@@ -68,3 +68,10 @@ def test_a_changed_parameter_of_an_own_algorithm_is_refused_and_the_folder_left_
     with pytest.raises(InputError, match="'skeleton'"):
         own_study(2, depth=3).run(folder, **HERE)
     assert (folder / "study.sqlite").read_bytes() == stored
+
+
+def test_the_schedules_and_the_design_of_format_1_are_read(restored):
+    results = Results(restored("study_v1"))
+    assert results.runs["instance"].tolist() == ["tiny"] * 2
+    assert results.contributions()["part"].tolist() == ["improve"]
+    assert results.runs.loc[0, "schedule"] == [[4, 5, 3], [2, 0, 1]]

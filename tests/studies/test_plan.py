@@ -19,12 +19,16 @@ def plan(tmp_path):
     return read
 
 
+def limits(study):
+    return {task[:2]: task.time for task in study._tasks()}
+
+
 def test_the_plan_in_the_manual(plan):
     study = plan(re.search(r"```toml\n(.*?)```", MANUAL.read_text(encoding="utf-8"), re.DOTALL)[1], scale=2)
     assert (len(study.algorithms), len(study.instances), study.runs) == (7, 11, 3)
     assert study.instances["Ta001_3 flowtime"].objective == "flowtime"
     assert study.algorithms["small memory with perturb.rate=0.3"].algorithm.size == 4
-    assert [study._limits[label, "Ta031_2"] for label in ("IOHS", "BSIG x 10")] == pytest.approx([0.5, 5])
+    assert [limits(study)[label, "Ta031_2"] for label in ("IOHS", "BSIG x 10")] == pytest.approx([0.5, 5])
 
 
 def test_files_are_found_beside_the_plan(plan, tmp_path):
@@ -39,7 +43,7 @@ def test_the_ready_plans_scale_to_the_papers_time(name, count):
     study = read_plan(name, instances=["P60_[23]_5_*"], per_size=2, scale=1)
     assert len(study.algorithms) == count
     assert list(study.instances) == ["P60_2_5_1", "P60_3_5_1", "P60_2_5_2", "P60_3_5_2"]
-    assert study._limits[next(iter(study.algorithms)), "P60_2_5_1"] == pytest.approx(9)
+    assert limits(study)[next(iter(study.algorithms)), "P60_2_5_1"] == pytest.approx(9)
     if "HS" in study.algorithms:
         assert repr(study.algorithms["HS"].algorithm) == "IO" + repr(HS())
 

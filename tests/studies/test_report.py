@@ -28,7 +28,7 @@ def hostile(fabricate):
 def test_labels_stay_text_in_the_terminal_and_the_csv(hostile):
     assert all(label in str(hostile) for label in [HOSTILE, *OTHERS])
     with Store(hostile.folder) as store:
-        write_runs(store, hostile.folder)
+        write_runs(store)
     with (hostile.folder / "runs.csv").open(encoding="utf-8") as file:
         assert {row["algorithm"] for row in csv.DictReader(file)} == {HOSTILE, "'=cmd()", OTHERS[1]}
 

@@ -1,6 +1,3 @@
-import sqlite3
-from pathlib import Path
-
 import pandas as pd
 import pytest
 from pymoo.algorithms.soo.nonconvex.de import DE
@@ -8,9 +5,7 @@ from pymoo.algorithms.soo.nonconvex.de import DE
 from harmoflow import InputError, read, solve
 from harmoflow.algorithms import HS, IOHS
 from harmoflow.problems import DPFSP
-from harmoflow.studies import Configuration, Results, Study
-from harmoflow.studies import study as module
-from harmoflow.studies.store import Store
+from harmoflow.studies import Configuration, Results, Study, crew
 
 HERE = {"workers": 0, "report": False, "progress": False}
 
@@ -113,29 +108,9 @@ def test_an_algorithm_of_pymoo_itself_resumes(tmp_path):
 
 
 def test_timed_runs_get_a_core_each(monkeypatch):
-    monkeypatch.setattr(module, "cpu_count", lambda: 2)
-    timed, counted = (Study(["hs"], ["Ta001"], **limit)._tasks() for limit in ({"time": 1}, {"iterations": 1}))
-    assert (module._local_workers(8, timed), module._local_workers(8, counted)) == (2, 8)
-
-
-def test_a_full_disk_keeps_the_stored_runs(tmp_path, monkeypatch):
-    run(tmp_path / "full")
-    connect = sqlite3.connect
-
-    def cramped(*arguments, **options):
-        db = connect(*arguments, **options)
-        db.execute(f"PRAGMA max_page_count = {db.execute('PRAGMA page_count').fetchone()[0] + 1}")
-        return db
-
-    with monkeypatch.context() as patch:
-        patch.setattr(sqlite3, "connect", cramped)
-        with pytest.raises(InputError, match="disk is full"):
-            run(tmp_path / "full", runs=8)
-    with Store(tmp_path / "full") as store:
-        assert store._select("PRAGMA integrity_check") == [{"integrity_check": "ok"}]
-        assert 4 <= len(store.finished()) < 32
-    resumed, whole = (run(tmp_path / name, runs=8).runs for name in ("full", "whole"))
-    assert resumed["schedule"].equals(whole["schedule"])
+    monkeypatch.setattr(crew, "cpu_count", lambda: 2)
+    with crew.hired(8, None, timed=True) as timed, crew.hired(8, None, timed=False) as counted:
+        assert (timed.size, counted.size) == (2, 8)
 
 
 @pytest.mark.parametrize(
@@ -153,23 +128,3 @@ def test_bad_arguments_leave_no_folder(tmp_path, arguments, message):
     with pytest.raises(InputError, match=message):
         run(tmp_path / "out", **arguments)
     assert not (tmp_path / "out").exists()
-
-
-def test_a_file_that_is_no_store_is_left_alone(tmp_path):
-    (tmp_path / "study.sqlite").write_text("my notes")
-    with pytest.raises(InputError, match="not a study's store"):
-        run(tmp_path)
-    assert (tmp_path / "study.sqlite").read_text() == "my notes"
-
-
-def test_format_1_is_read_and_a_later_one_refused(tmp_path):
-    db = sqlite3.connect(tmp_path / "study.sqlite")
-    db.executescript((Path(__file__).parents[1] / "fixtures" / "study_v1.sql").read_text())
-    results = Results(tmp_path)
-    assert results.runs["instance"].tolist() == ["tiny"] * 2
-    assert results.contributions()["part"].tolist() == ["improve"]
-    assert sorted(job for jobs in results.runs.loc[0, "schedule"] for job in jobs) == list(range(6))
-    db.execute("PRAGMA user_version = 2")
-    db.close()
-    with pytest.raises(InputError, match="upgrade harmoflow"):
-        Results(tmp_path)

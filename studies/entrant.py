@@ -1,0 +1,57 @@
+"""An algorithm as it takes part in a study: with its label, its budget and its wish for alternatives."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+
+from .budget import Budget
+from .designs import Configuration
+from .identity import code_digest
+from .instances import Case
+from .rows import AlgorithmRow
+from .worker import Task, pickled
+
+
+@dataclass(frozen=True)
+class Entrant:
+    label: str
+    configuration: Configuration
+    budget: Budget
+    alternatives: int | None = None
+    tolerance: float = 0.0
+
+    def row(self) -> AlgorithmRow:
+        own = self.configuration
+        return {
+            "algorithm": self.label,
+            "wiring": repr(own.algorithm),
+            "code": code_digest(own.algorithm),
+            "budget": str(self.budget),
+            "wanted": self.alternatives,
+            "tolerance": self.tolerance,
+            # A part's effect is measured only between algorithms that are alike in all else.
+            "family": own.family and f"{own.family}; {self.budget}; {self.alternatives}; {self.tolerance}",
+            "settings": dict(own.settings),
+            "interpreted": None,
+        }
+
+    def task(self, case: Case, replication: int, seed: int) -> Task:
+        """A run of the study with this `seed`. Its own seed is the same for every algorithm."""
+        text = f"{seed}/{case.name}/{replication}".encode(errors="backslashreplace")
+        return Task(
+            algorithm=self.label,
+            instance=case.name,
+            replication=replication,
+            seed=int.from_bytes(hashlib.sha256(text).digest()[:4], "big") >> 1,
+            kind=f"{type(case.problem).__qualname__} {case.problem.objective}",
+            pickled_problem=case.pickled,
+            pickled_algorithm=self._pickled,
+            time=self.budget.seconds(case.problem),
+            iterations=self.budget.iterations,
+            alternatives=self.alternatives,
+            tolerance=self.tolerance,
+        )
+
+    @cached_property
+    def _pickled(self) -> bytes:
+        return pickled(f"the algorithm {self.label!r}", self.configuration.algorithm)

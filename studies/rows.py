@@ -1,0 +1,73 @@
+"""The rows of a study's store. They are plain data, readable without the classes that made them."""
+
+from numbers import Integral
+from typing import Required, SupportsFloat, TypedDict
+
+WITHOUT = "without "  # starts the setting of a part that an ablation left out, as in "without IOA"
+
+
+class StudyRow(TypedDict):
+    seed: str
+    title: str | None
+
+
+class AlgorithmRow(TypedDict):
+    algorithm: str  # the label
+    wiring: str
+    code: str  # the digest of the user's own code
+    budget: str
+    wanted: int | None  # alternatives
+    tolerance: float
+    family: str | None  # the same for the algorithms of one ablation or grid
+    settings: dict[str, str]  # what sets it apart in its family, by path
+    interpreted: list[str] | None  # the paths of the parts that run in Python; format 1 did not record them
+
+
+class InstanceRow(TypedDict):
+    instance: str
+    hash: str
+    problem: str
+    criterion: str
+    jobs: int
+    factories: int
+    machines: float | None
+    best_known: float | None
+    source: str | None  # format 1 did not record it
+
+
+class Alternative(TypedDict):
+    objective: float
+    schedule: list[list[int]]
+
+
+class RunRow(TypedDict, total=False):
+    """A run that failed has its error in place of an outcome."""
+
+    algorithm: Required[str]
+    instance: Required[str]
+    replication: Required[int]
+    seed: Required[int]
+    status: Required[str]  # "done", "failed" or "interrupted"
+    time_limit: float | None
+    error: str
+    objective: float
+    lower_bound: float
+    seconds: float
+    iterations: int
+    work: int
+    stopped: str
+    optima: int
+    spread: float
+    cpu: str
+    cpu_share: float
+    versions: dict[str, str]
+    schedule: list[list[int]]
+    alternatives: list[Alternative]
+    trace: list[tuple[float, int, float]]
+    statistics: list[tuple[str, str, int, float, int, float]]
+    learned: dict[str, dict[str, float]]
+
+
+def plain(value: SupportsFloat) -> float:
+    """A number as SQLite and JSON take it."""
+    return int(value) if isinstance(value, Integral) and abs(int(value)) < 2**63 else float(value)

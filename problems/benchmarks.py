@@ -7,11 +7,14 @@ from fnmatch import fnmatchcase
 from functools import cache
 from importlib.resources import files
 from itertools import product
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ..framework.errors import InputError, whole
+
+if TYPE_CHECKING:
+    from ..framework import Problem
 
 __all__ = ["Record", "benchmark", "benchmark_names", "best_known", "generate", "record"]
 
@@ -23,7 +26,8 @@ _NAMES = (
 )
 _SOURCES = {
     "gogos": "Gogos 2023, Applied Sciences 13(23):12562",
-    "timefold": "github.com/TimefoldAI/timefold-solver-benchmarks",
+    "optalcp": "github.com/ScheduleOpt/optalcp-benchmarks",
+    "qig": "github.com/PhanVuQuocThang/QIG_FlowshopScheduling",
     "libralesso-fontan": "github.com/librallu/dogs-pfsp and github.com/fontanf/shopschedulingsolver",
     "pyjobshop": "the 2021 results sheet in github.com/PyJobShop/Experiments",
 }
@@ -74,7 +78,7 @@ def benchmark_names(pattern: str = "*") -> list[str]:
     return [name for names in sets.values() for name in names if fnmatchcase(name.lower(), wanted)]
 
 
-def record(problem: Any) -> Record | None:
+def record(problem: "Problem") -> Record | None:
     """The published value for exactly this problem: the same times, factories, variant and objective.
 
     It is found by the data, so a renamed file has one and an edited instance has none. No solver consults it.
@@ -90,13 +94,13 @@ def record(problem: Any) -> Record | None:
     if allowed is not None and not np.all(allowed):
         return None
     digest = hashlib.sha256()
-    for data in (times, problem.setups) if variant == "setups" else (times,):
+    for data in (times, getattr(problem, "setups", ())) if variant == "setups" else (times,):
         digest.update(repr(np.shape(data)).encode())
         digest.update(np.ascontiguousarray(data, "<f8").tobytes())
     return _records().get((digest.hexdigest()[:16], problem.factories, variant, problem.objective))
 
 
-def best_known(problem: Any) -> int | None:
+def best_known(problem: "Problem") -> int | None:
     """The value of `record(problem)`, or None. For reporting only."""
     found = record(problem)
     return found.value if found else None

@@ -50,7 +50,7 @@ def test_unknown_names(name):
 
 def test_the_table_holds_each_large_instance_and_the_proofs():
     rows = {row["instance"]: row for row in table("best_known.csv")}
-    assert sum(int(rows[name]["proven"]) for name in benchmark_names("naderi-ruiz")) == 163
+    assert sum(int(rows[name]["proven"]) for name in benchmark_names("naderi-ruiz")) == 165
     assert sum(name.startswith("I_") for name in rows) == 420
 
 
@@ -59,6 +59,15 @@ def test_a_published_value_belongs_to_the_data_factories_and_objective():
     assert best_known(read("Ta001")) == 1278
     assert best_known(read("Ta001", objective="flowtime")) == 14033
     assert best_known(DPFSP(benchmark("Ta001")[0], 3)) == 575
+
+
+def test_the_records_of_100_jobs_on_20_machines_are_makespans_and_not_lower_bounds():
+    assert [best_known(read(name)) for name in ("Ta081", "Ta085", "Ta086", "Ta088")] == [6171, 6285, 6329, 6357]
+
+
+def test_a_later_proof_is_cited():
+    assert record(read("Ta013_2")) == ("Ta013_2", 1001, True, "github.com/ScheduleOpt/optalcp-benchmarks")
+    assert record(read("Ta019_2"))[1:3] == (1023, True)
 
 
 def test_a_changed_problem_has_no_published_value():

@@ -2,11 +2,11 @@
 
 import json
 import sys
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .source import with_source_options
+from .source import Reading, with_source_options
 
 if TYPE_CHECKING:
     from ..formats.instance import Instance
@@ -17,7 +17,7 @@ _SHOWN_JOBS, _SHOWN_MACHINES = 8, 8
 @with_source_options
 def inspect(
     source: Annotated[str, typer.Argument(metavar="SOURCE", help="A file, or a benchmark name such as Ta031_3.")],
-    reading: dict[str, Any],
+    reading: Reading,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Show how a file or benchmark is read: its jobs, machines and factories, and what was set aside."""
@@ -35,7 +35,7 @@ def inspect(
         _show(instance, facts)
 
 
-def _facts(instance: "Instance") -> dict[str, Any]:
+def _facts(instance: "Instance") -> dict[str, object]:
     return {
         "format": instance.format,
         "layout": instance.layout,
@@ -45,19 +45,19 @@ def _facts(instance: "Instance") -> dict[str, Any]:
         "factories": instance.factories or 1,
         "total_time": _plain(instance.times.sum(dtype=float)),
         "unit": instance.unit,
-        "job_names": instance.job_names or [str(job + 1) for job in range(instance.jobs)],
-        "machine_names": instance.machine_names or [f"M{machine + 1}" for machine in range(instance.machines)],
+        "job_names": instance.job_labels,
+        "machine_names": instance.machine_labels,
         "data": list(instance.data),
         "set_aside": instance.set_aside,
         "notes": instance.notes,
     }
 
 
-def _plain(value: Any) -> int | float:
+def _plain(value: float) -> int | float:
     return int(value) if value == int(value) else round(float(value), 9)
 
 
-def _show(instance: "Instance", facts: dict[str, Any]) -> None:
+def _show(instance: "Instance", facts: dict[str, object]) -> None:
     """The totals, then the first and last jobs as they were understood, to hold against the file."""
     from rich.console import Console
     from rich.table import Table
@@ -70,16 +70,16 @@ def _show(instance: "Instance", facts: dict[str, Any]) -> None:
         print(f"{name.replace('_', ' ').capitalize():<11} {facts[name]}{unit}")
     print()
     times = instance.times if instance.times.ndim == 2 else instance.times[0]
-    columns = [(facts["machine_names"][k], times[:, k]) for k in range(min(instance.machines, _SHOWN_MACHINES))]
+    columns = list(zip(instance.machine_labels[:_SHOWN_MACHINES], times.T, strict=False))
     columns += [(f"({key})", instance.data[key]) for key in ("release", "due", "weights") if key in instance.data]
     parts = ["Times in the first factory."] * (instance.times.ndim == 3)
     parts += [f"The first {_SHOWN_MACHINES} machines."] * (instance.machines > _SHOWN_MACHINES)
     table = Table("Job", box=None, pad_edge=False, caption=" ".join(parts), caption_justify="left")
     for heading, _ in columns:
         table.add_column(Text(printable(heading)), justify="right", overflow="fold")
-    for job in range(instance.jobs):
+    for job, name in enumerate(instance.job_labels):
         if job < _SHOWN_JOBS - 2 or job >= instance.jobs - 2:
-            table.add_row(Text(printable(facts["job_names"][job])), *(str(_plain(v[job])) for _, v in columns))
+            table.add_row(Text(printable(name)), *(str(_plain(v[job])) for _, v in columns))
         elif job == _SHOWN_JOBS - 2:
             table.add_row("...")
     Console(highlight=False).print(table)

@@ -4,12 +4,12 @@ import sys
 from contextlib import redirect_stdout
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Argument, Option
 
-from .source import load, with_source_options
+from .source import Reading, load, with_source_options
 
 if TYPE_CHECKING:
     from ..framework import Problem, Result, Schedule
@@ -25,7 +25,7 @@ class Criterion(StrEnum):
 @with_source_options
 def solve(
     source: Annotated[str, Argument(metavar="SOURCE", help="A file, or a benchmark name such as Ta031_3.")],
-    reading: dict[str, Any],
+    reading: Reading,
     algorithm: Annotated[
         str, Option(metavar="NAME", help='A name from `harmoflow list`, or wiring such as "IOHS(improve=RZ())".')
     ] = "default",

@@ -4,17 +4,19 @@ import functools
 import inspect
 import sys
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 if TYPE_CHECKING:
     from ..framework import Problem
 
+Reading = dict[str, object]  # the keywords of `read` that were given
+
 _PROBLEM, _FILE, _COLUMNS = "The problem", "Reading the file", "Naming columns, by heading or by number from 1"
 
 # keyword of `read`: type, placeholder, panel, help
-_OPTIONS: dict[str, tuple[Any, str | None, str, str]] = {
+_OPTIONS: dict[str, tuple[type, str | None, str, str]] = {
     "factories": (int, "F", _PROBLEM, "Number of parallel lines. Default: the source's own, or else 1."),
     "problem": (str, "NAME", _PROBLEM, "dpfsp (default), no-wait, blocking, no-idle, setups, or a plug-in's."),
     "objective": (str, "NAME", _PROBLEM, "makespan (default), flowtime or tardiness."),
@@ -37,14 +39,14 @@ _OPTIONS: dict[str, tuple[Any, str | None, str, str]] = {
 }
 
 
-def with_source_options(command: Callable[..., Any]) -> Callable[..., Any]:
+def with_source_options(command: Callable[..., None]) -> Callable[..., None]:
     """Replace a command's argument `reading` by the reading options. It receives those given, as keywords of `read`."""
 
     @functools.wraps(command)
-    def wrapper(*arguments: Any, **keywords: Any) -> Any:
+    def wrapper(*arguments: object, **keywords: object) -> None:
         given = {name: keywords.pop(name, None) for name in _OPTIONS}
         reading = {name: value for name, value in given.items() if value is not None and value != []}
-        return command(*arguments, reading=reading, **keywords)
+        command(*arguments, reading=reading, **keywords)
 
     signature = inspect.signature(command, eval_str=True)
     parameters = [parameter for name, parameter in signature.parameters.items() if name != "reading"]
@@ -57,7 +59,7 @@ def with_source_options(command: Callable[..., Any]) -> Callable[..., Any]:
     return wrapper
 
 
-def load(source: str, reading: dict[str, Any]) -> "Problem":
+def load(source: str, reading: Reading) -> "Problem":
     """Read a problem, and say on standard error how it was read."""
     from ..formats.options import Options
     from ..formats.reading import read_instance

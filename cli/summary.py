@@ -50,6 +50,8 @@ def summary(result: Result, schedules: Sequence[Schedule], asked: int | None, ra
     if result.start is not None:
         moved, reordered = problem.difference(result.start, chosen)
         lines.append(f"{'Changes':{wide}}  Against the start, {wording.changes(problem, moved, reordered)}")
+    for at, note in enumerate(problem.notes):
+        lines.append(f"{'' if at else 'Notes':{wide}}  {note}")
     lines.append("")
     for factory, jobs in enumerate(chosen):
         lines.append(f"Factory {factory + 1}: {wording.factory_line(problem, chosen, factory, len(jobs))}")

@@ -3,11 +3,11 @@
 import math
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument
 
-from .source import with_source_options
+from .source import Reading, with_source_options
 
 if TYPE_CHECKING:
     from ..formats.results import StoredResult
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 def verify(
     source: Annotated[str, Argument(metavar="SOURCE", help="The file or benchmark name that was solved.")],
     result: Annotated[Path, Argument(metavar="RESULT.json", help="A result written by `harmoflow solve`.")],
-    reading: dict[str, Any],
+    reading: Reading,
 ) -> None:
     """Check a saved result against its instance.
 
@@ -32,7 +32,7 @@ def verify(
     problem = _problem(source, stored, reading)
     chosen, *alternatives = [_checked(stored, problem, place) for place in stored.entries]
     value = f"{wording.objective_name(problem).lower()} {wording.figure(chosen.objective)}"
-    stated = stored.entries[stored.CHOSEN].get("objective") is not None
+    stated = stored.entries[stored.CHOSEN].objective is not None
     lines = [f"Valid: each job is scheduled once, with {value}{', as stated' if stated else ''}."]
     if len(alternatives) > 1:
         lines.append(f"All {len(alternatives)} alternatives are valid too.")
@@ -43,13 +43,13 @@ def verify(
     print("\n".join(map(printable, lines)))
 
 
-def _problem(source: str, stored: "StoredResult", reading: dict[str, Any]) -> "Problem":
+def _problem(source: str, stored: "StoredResult", reading: Reading) -> "Problem":
     from ..formats.options import Options
     from ..formats.reading import read_instance
 
-    then = {"problem": stored.problem.get("name"), "objective": stored.problem.get("objective")}
+    then = {"problem": stored.variant, "objective": stored.objective}
     instance = read_instance(source, Options.of({key: value for key, value in then.items() if value} | reading))
-    factories = len(stored.entries[stored.CHOSEN]["schedule"])
+    factories = len(stored.entries[stored.CHOSEN].sequences)
     if instance.factories is None and factories:
         instance.factories = factories
         instance.notes.append("the number of factories is the result's")
@@ -63,14 +63,16 @@ def _checked(stored: "StoredResult", problem: "Problem", place: str) -> "Schedul
     from ..reports.wording import figure
 
     schedule, entry = stored.schedule(problem, place), stored.entries[place]
-    claims = [(place, entry.get("objective"), schedule.objective)]
-    if costs := entry.get("costs"):
+    claims = [(place, entry.objective, schedule.objective)]
+    if costs := entry.costs:
         if len(costs) != len(schedule):
             raise InputError(f"{stored.path}: {place} states {len(costs)} costs for {len(schedule)} factories")
         claims += [(f"factory {at + 1} of {place}", cost, schedule.costs[at]) for at, cost in enumerate(costs)]
     for what, claimed, actual in claims:
         # Whole numbers must be equal, however large; decimals may differ by rounding.
-        if claimed in (None, actual) or (isinstance(actual, float) and math.isclose(claimed, actual, rel_tol=1e-12)):
+        if claimed is None or claimed == actual:
+            continue
+        if isinstance(actual, float) and math.isclose(claimed, actual, rel_tol=1e-12):
             continue
         cause = "; it was made for other data, or the source was read with other options"
         raise InputError(
@@ -81,4 +83,4 @@ def _checked(stored: "StoredResult", problem: "Problem", place: str) -> "Schedul
 
 
 def _other_data(stored: "StoredResult", problem: "Problem") -> bool:
-    return stored.problem.get("fingerprint") not in (None, problem.fingerprint())
+    return stored.fingerprint not in (None, problem.fingerprint())

@@ -2,9 +2,10 @@
 
 import inspect
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..framework.errors import InputError
 from .text import printable
@@ -50,6 +51,14 @@ class Instance:
     def machines(self) -> int:
         return self.times.shape[-1]
 
+    @property
+    def job_labels(self) -> list[str]:
+        return self.job_names or [str(job + 1) for job in range(self.jobs)]
+
+    @property
+    def machine_labels(self) -> list[str]:
+        return self.machine_names or [f"M{machine + 1}" for machine in range(self.machines)]
+
     def describe(self) -> str:
         """How the source was read, on one line."""
         machines = counted(self.machines, "machine")
@@ -64,10 +73,13 @@ class Instance:
             parts.append("with " + ", ".join(TITLES[name] for name in self.data))
         if self.unit:
             parts.append(f"times in {self.unit}")
-        if self.set_aside:
-            more = f" and {len(self.set_aside) - 12} more" if len(self.set_aside) > 12 else ""
-            parts.append("set aside " + ", ".join(self.set_aside[:12]) + more)
-        return printable("; ".join(parts + self.notes))
+        return printable("; ".join(parts + self._remarks()))
+
+    def _remarks(self) -> list[str]:
+        """What was set aside or guessed."""
+        more = f" and {len(self.set_aside) - 12} more" if len(self.set_aside) > 12 else ""
+        aside = ["set aside " + ", ".join(self.set_aside[:12]) + more] if self.set_aside else []
+        return aside + self.notes
 
     def build(self) -> "Problem":
         """The registered problem with this data. Data that it cannot take is refused if it could change the answer."""
@@ -76,7 +88,7 @@ class Instance:
         name = self.problem or ("setups" if "setups" in self.data else "dpfsp")
         kind = lookup("problem", name)
         accepted, required = _keywords(kind)
-        offered: dict[str, Any] = {"factories": self.factories or 1, "objective": self.objective, **self.data}
+        offered: dict[str, object] = {"factories": self.factories or 1, "objective": self.objective, **self.data}
         offered |= {"job_names": self.job_names, "machine_names": self.machine_names, "label": self.label}
         keywords = {key: value for key, value in offered.items() if value is not None and key in accepted}
         refusal = f"{self.source}: the problem {name!r}"
@@ -95,9 +107,12 @@ class Instance:
             self.set_aside.append(f"{TITLES[key]} (the problem takes none)")
             del self.data[key]
         try:
-            return kind(self.times, **keywords)
+            problem: Problem = kind(self.times, **keywords)
         except InputError as error:
             raise InputError(f"{self.source}: {error}") from None
+        if remarks := self._remarks():
+            problem.notes = tuple(printable(f"{remark[0].upper()}{remark[1:]}.") for remark in remarks)
+        return problem
 
 
 def _keywords(kind: type) -> tuple[set[str], set[str]]:
@@ -128,7 +143,7 @@ def counted(count: int, one: str, many: str = "") -> str:
     return f"{count} {one if count == 1 else many or one + 's'}"
 
 
-def tidy(values: Any) -> np.ndarray:
+def tidy(values: ArrayLike) -> np.ndarray:
     """An array of ints where each value is whole, else of floats."""
     array = np.asarray(values, dtype=np.float64)
     return np.ascontiguousarray(array, np.int64 if np.array_equal(array, np.rint(array)) else np.float64)

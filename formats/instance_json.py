@@ -1,7 +1,6 @@
 """The JSON form of an instance, which holds the data of each variant."""
 
 import json
-from typing import Any
 
 import numpy as np
 
@@ -29,6 +28,8 @@ def from_json(text: str, source: str) -> Instance:
         fields = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         where = f"{source}, line {error.lineno}, column {error.colno}"
+        if text.startswith(("//", "/*", "#"), error.pos):
+            raise InputError(f"{where}: JSON has no comments; remove this one") from None
         raise InputError(f"{where}: not valid JSON ({error.msg}); correct it, or complete the file") from None
     except (RecursionError, ValueError) as error:
         raise InputError(f"{source}: {error}") from None
@@ -38,8 +39,8 @@ def from_json(text: str, source: str) -> Instance:
         raise InputError(f"{source}: {error}") from None
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    fields: dict[str, Any] = {}
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    fields: dict[str, object] = {}
     for key, value in pairs:
         if key in fields:
             raise InputError(f"the key {quoted(key)} appears twice; keep one")
@@ -47,14 +48,14 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return fields
 
 
-def _instance(fields: Any) -> Instance:
+def _instance(fields: object) -> Instance:
     if not isinstance(fields, dict) or "times" not in fields:
         kind = "a result, for --start or verify" if isinstance(fields, dict) and "schedule" in fields else "no instance"
         raise InputError(f'this is {kind}; an instance is an object such as {{"format": 1, "times": [[3, 5], [4, 2]]}}')
     if (version := fields.get("format", VERSION)) != VERSION or version is True:
-        raise InputError(
-            f"format {json.dumps(version)[:60]} is not {VERSION}, the one that this version reads; upgrade harmoflow"
-        )
+        if type(version) is int and version > VERSION:
+            raise InputError(f"format {version} is not {VERSION}, the one that this version reads; upgrade harmoflow")
+        raise InputError(f'"format" is {json.dumps(version)[:60]}, but must be the number {VERSION}, without quotes')
     for key in sorted(fields.keys() - set(_KEYS)):
         raise unknown("key", key[:60], _KEYS)
     shape: list[int] = []
@@ -88,10 +89,10 @@ def _instance(fields: Any) -> Instance:
     return instance
 
 
-def _array(fields: dict[str, Any], key: str, shape: tuple[int, ...]) -> np.ndarray:
+def _array(fields: dict[str, object], key: str, shape: tuple[int, ...]) -> np.ndarray:
     kinds, most = ((bool, int), 1) if key == "allowed" else ((int, float), limits.VALUE)
 
-    def check(value: Any, path: str, lengths: tuple[int, ...]) -> None:
+    def check(value: object, path: str, lengths: tuple[int, ...]) -> None:
         if not isinstance(value, list) or len(value) != lengths[0]:
             found = f"has {len(value)} entries" if isinstance(value, list) else f"is {quoted(json.dumps(value))}"
             raise InputError(f"{path} {found}, but must be a list of {lengths[0]}")
@@ -103,10 +104,11 @@ def _array(fields: dict[str, Any], key: str, shape: tuple[int, ...]) -> np.ndarr
                 raise InputError(f"{path}[{index}] is {json.dumps(item)[:60]}, but must be {wanted}")
 
     check(fields[key], key, shape)
-    return np.array(fields[key], dtype=bool) if key == "allowed" else tidy(fields[key])
+    array = np.array(fields[key], dtype=float)
+    return array.astype(bool) if key == "allowed" else tidy(array)
 
 
-def _names(fields: dict[str, Any], key: str, count: int) -> list[str] | None:
+def _names(fields: dict[str, object], key: str, count: int) -> list[str] | None:
     if (names := fields.get(key)) is None:
         return None
     if not isinstance(names, list) or len(names) != count or any(type(name) not in (str, int) for name in names):

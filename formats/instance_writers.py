@@ -5,7 +5,7 @@ import io
 import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -13,10 +13,10 @@ from ..framework.errors import InputError, unknown
 from .atomic import written
 from .instance import DATA, TITLES, Instance, tidy
 from .instance_json import to_json
-from .names import variant_name
+from .names import machine_names, variant_name
 from .options import Options
 from .reading import read_instance
-from .text import printable, spreadsheet_text
+from .text import Cell, Rows, printable, spreadsheet_text
 
 if TYPE_CHECKING:
     from ..framework import Problem
@@ -30,13 +30,12 @@ def write_instance(problem: "Problem", path: str | os.PathLike[str], format: str
     `format` is json, csv, tsv, xlsx, operations, matrix, taillard, or-library, vrf or naderi-ruiz. By default it is
     the extension. Only JSON also keeps the variant and the objective.
     """
-    flowshop: Any = problem
-    if getattr(problem, "times", None) is None:
+    if (times := getattr(problem, "times", None)) is None:
         raise InputError(f"cannot write {path}: a {type(problem).__name__} has no processing times")
     found = {key: getattr(problem, key) for key in DATA if getattr(problem, key, None) is not None}
-    instance = Instance("", tidy(flowshop.times), problem.factories, label=problem.label)
+    instance = Instance("", tidy(times), problem.factories, label=problem.label)
     instance.data = {key: np.asarray(value) if key == "allowed" else tidy(value) for key, value in found.items()}
-    instance.job_names, instance.machine_names = list(problem.job_names), list(flowshop.machine_names)
+    instance.job_names, instance.machine_names = list(problem.job_names), machine_names(problem, ()) or None
     instance.problem, instance.objective = variant_name(problem), problem.objective
     write(instance, path, format)
 
@@ -69,21 +68,21 @@ def _reads_back(path: Path, instance: Instance) -> bool:
     return same and np.allclose(again.times, instance.times, rtol=1e-12, atol=0)
 
 
-def _number(value: Any) -> str:
+def _number(value: Cell) -> str:
     text = np.format_float_positional(value, trim="-") if isinstance(value, float) else str(value)
     return text + "0" if len(text.partition(".")[2]) == 3 else text  # 1.125 might be read as thousands
 
 
-def _lines(rows: Iterable[Iterable[Any]]) -> str:
+def _lines(rows: Iterable[Iterable[Cell]]) -> str:
     return "".join(" ".join(map(_number, row)) + "\n" for row in rows)
 
 
 def _matrix(instance: Instance) -> str:
-    count = [[instance.factories]] if (instance.factories or 1) > 1 else []
+    count = [[factories]] if (factories := instance.factories or 1) > 1 else []
     if instance.jobs == instance.machines or instance.machines <= 2:  # headings settle what the shape cannot
         header = ["Job", *(f"M{machine + 1}" for machine in range(instance.machines))]
         rows = [[job, *times] for job, times in enumerate(instance.times.tolist(), 1)]
-        return _lines([["Factories", *row] for row in count] + [header, *rows])
+        return "".join(f"Factories {row[0]}\n" for row in count) + _lines([header, *rows])
     return _lines([[instance.jobs, instance.machines], *count, *instance.times.tolist()])
 
 
@@ -117,11 +116,10 @@ def _or_library(instance: Instance) -> str:
     return f"{rule}\n\ninstance {name}\n\n{rule}\nWritten by harmoflow\n{_pairs(instance)}{rule}\n"
 
 
-def _table(instance: Instance, operations: bool = False) -> list[list[Any]]:
-    jobs = instance.job_names or [str(job + 1) for job in range(instance.jobs)]
-    machines = instance.machine_names or [f"M{machine + 1}" for machine in range(instance.machines)]
+def _table(instance: Instance, operations: bool = False) -> Rows:
+    jobs, machines = instance.job_labels, instance.machine_labels
     extras = {_HEADINGS[key]: instance.data[key].tolist() for key in _HEADINGS if key in instance.data}
-    rows: list[list[Any]] = [["Factories", instance.factories]] if (instance.factories or 1) > 1 else []
+    rows: Rows = [["Factories", count]] if (count := instance.factories or 1) > 1 else []
     rows.append(["Job", *(["Step", "Machine", "Time"] if operations else machines), *extras])
     for job, times in enumerate(instance.times.tolist()):
         steps = [[k + 1, machines[k], time] for k, time in enumerate(times)] if operations else [times]
@@ -129,7 +127,7 @@ def _table(instance: Instance, operations: bool = False) -> list[list[Any]]:
     return rows
 
 
-def _delimited(rows: list[list[Any]], separator: str) -> str:
+def _delimited(rows: Rows, separator: str) -> str:
     text = io.StringIO()
     cells = ([spreadsheet_text(cell) if isinstance(cell, str) else _number(cell) for cell in row] for row in rows)
     csv.writer(text, delimiter=separator, lineterminator="\n").writerows(cells)

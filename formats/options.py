@@ -1,8 +1,7 @@
 """The choices that settle how a source is read."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import Any
 
 from ..framework.errors import InputError, unknown, whole
 from .limits import check_size
@@ -56,11 +55,11 @@ class Options:
                 object.__setattr__(self, name, (value,) if isinstance(value, str | int) else tuple(value))
 
     @classmethod
-    def of(cls, keywords: dict[str, Any]) -> "Options":
+    def of(cls, keywords: Mapping[str, object]) -> "Options":
         known = [field.name for field in fields(cls)]
         for name in keywords.keys() - known:
             raise unknown("reading option", name, known)
-        return cls(**keywords)
+        return cls(**keywords)  # type: ignore[arg-type]
 
     def refuse(self, names: Sequence[str], where: str, why: str) -> None:
         """Raise if one of these options was given, since ignoring it would mislead."""

@@ -7,7 +7,7 @@ import math
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from .. import __version__
 from ..framework.errors import InputError
@@ -16,12 +16,14 @@ from .names import variant_name
 if TYPE_CHECKING:
     from ..framework import Problem, Result, Schedule
 
+T = TypeVar("T")
+
 FORMAT = 1
 _LARGEST = 200 * 2**20  # bytes
 _MEND = "give a file written by `harmoflow solve --out NAME.json`"
 
 
-def plain(value: Any) -> Any:
+def plain(value: object) -> object:
     """`value` in the types of strict JSON, which has neither numpy's numbers nor infinity."""
     if hasattr(value, "tolist"):
         value = value.tolist()
@@ -38,7 +40,7 @@ def result_json(result: Result, schedules: Sequence[Schedule]) -> str:
 
     problem, chosen = result.problem, schedules[0]
     alternatives = []
-    for number, schedule in enumerate(schedules, 1):
+    for number, schedule in sorted(enumerate(schedules, 1), key=lambda pair: pair[1].objective):
         difference = problem.difference(chosen, schedule)
         alternatives.append(
             {"number": number, **_priced(schedule), "moved": difference.moved, "reordered": difference.reordered}
@@ -56,6 +58,7 @@ def result_json(result: Result, schedules: Sequence[Schedule]) -> str:
             "job_names": problem.job_names,
             "fingerprint": problem.fingerprint(),
         },
+        "notes": problem.notes,
         **_priced(chosen),
         "lower_bound": result.lower_bound,
         "gap": max(0.0, 1 - result.lower_bound / chosen.objective) if chosen.objective else 0.0,
@@ -65,16 +68,16 @@ def result_json(result: Result, schedules: Sequence[Schedule]) -> str:
         "seconds": result.seconds,
         "iterations": result.iterations,
         "stopped": result.stopped,
-        "alternatives": sorted(alternatives, key=lambda alternative: alternative["objective"]),
+        "alternatives": alternatives,
         "trace": result.trace,
         "statistics": [row._asdict() for row in result.statistics],
     }
     # A line per field: short enough to read, where an indented list would take a line per job.
-    fields = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in plain(document).items())
+    fields = (f"  {json.dumps(key)}: {json.dumps(plain(value))}" for key, value in document.items())
     return "{\n" + ",\n".join(fields) + "\n}\n"
 
 
-def _priced(schedule: Schedule) -> dict[str, Any]:
+def _priced(schedule: Schedule) -> dict[str, object]:
     return {"objective": schedule.objective, "schedule": list(schedule), "costs": schedule.costs}
 
 
@@ -88,6 +91,15 @@ def load(path: str | os.PathLike[str], problem: Problem) -> list[Schedule]:
     return list(dict.fromkeys(schedules))
 
 
+class Entry(NamedTuple):
+    """A stored schedule, and what the file claims of it."""
+
+    sequences: list[list[int]]
+    objective: float | None
+    costs: list[float]
+    number: int
+
+
 class StoredResult:
     """A result file, of a known format and a sound shape. Nothing that it claims is believed."""
 
@@ -96,19 +108,20 @@ class StoredResult:
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = path
         document = self._document()
-        self.problem: dict[str, Any] = self._field(document, "problem", dict, {})
-        for key, kind in (("name", str), ("objective", str), ("job_names", list)):
-            self._field(self.problem, key, kind, None)
+        problem = self._field(document, "problem", dict) or {}
+        self.variant, self.objective = self._field(problem, "name", str), self._field(problem, "objective", str)
+        self.job_names = [str(name) for name in self._field(problem, "job_names", list) or ()]
+        self.fingerprint: object = problem.get("fingerprint")
         self.entries = {self.CHOSEN: self._entry(document, self.CHOSEN)}
-        alternatives = self._field(document, "alternatives", list, [])
+        alternatives = self._field(document, "alternatives", list) or []
         checked = [self._entry(entry, f"alternative {at}") for at, entry in enumerate(alternatives, 1)]
-        checked.sort(key=lambda entry: self._field(entry, "number", int, 0))
+        checked.sort(key=lambda entry: entry.number)
         self.entries.update((f"alternative {at}", entry) for at, entry in enumerate(checked, 1))
 
     def schedule(self, problem: Problem, place: str = CHOSEN) -> Schedule:
         """One of the `entries`, checked and priced on `problem`."""
         index = self._indices(problem)
-        sequences = [[index.get(job, job) for job in jobs] for jobs in self.entries[place]["schedule"]]
+        sequences = [[index.get(job, job) for job in jobs] for jobs in self.entries[place].sequences]
         try:
             return problem.schedule(sequences)
         except InputError as error:
@@ -116,7 +129,7 @@ class StoredResult:
 
     def _indices(self, problem: Problem) -> dict[int, int]:
         """Where each stored job now stands in `problem`."""
-        then, now = [str(name) for name in self.problem.get("job_names") or ()], problem.job_names
+        then, now = self.job_names, problem.job_names
         if not then or tuple(then) == tuple(now):
             return {}
         if sorted(then) == sorted(now):
@@ -131,7 +144,7 @@ class StoredResult:
             "give a result for the same jobs"
         )
 
-    def _document(self) -> dict[str, Any]:
+    def _document(self) -> dict[str, object]:
         try:
             with Path(self.path).expanduser().open("rb") as file:
                 content = file.read(_LARGEST + 1)
@@ -151,20 +164,21 @@ class StoredResult:
             )
         return document
 
-    def _entry(self, entry: Any, place: str) -> dict[str, Any]:
-        sequences = entry.get("schedule") if isinstance(entry, dict) else None
+    def _entry(self, entry: object, place: str) -> Entry:
+        fields = entry if isinstance(entry, dict) else {}
+        sequences = fields.get("schedule")
         if not isinstance(sequences, list) or not all(
             isinstance(jobs, list) and all(type(job) is int for job in jobs) for jobs in sequences
         ):
             raise InputError(f"{self.path}: {place} must be one list of 0-based job indices per factory")
-        costs = self._field(entry, "costs", list, [])
-        for value in [entry.get("objective") or 0, *costs]:
+        objective, costs = fields.get("objective"), self._field(fields, "costs", list) or []
+        for value in [objective or 0, *costs]:
             if type(value) not in (int, float) or not abs(value) < 1e300:
                 raise InputError(f"{self.path}: the objective and costs of {place} must be numbers, not {value!r:.40}")
-        return dict(entry)
+        return Entry(sequences, objective, costs, self._field(fields, "number", int) or 0)
 
-    def _field(self, holder: dict[str, Any], key: str, kind: type, default: Any) -> Any:
+    def _field(self, holder: Mapping[str, object], key: str, kind: type[T]) -> T | None:
         value = holder.get(key)
-        if value is not None and not isinstance(value, kind):
-            raise InputError(f'{self.path}: "{key}" cannot be {value!r:.40}; {_MEND}')
-        return default if value is None else value
+        if value is None or isinstance(value, kind):
+            return value
+        raise InputError(f'{self.path}: "{key}" cannot be {value!r:.40}; {_MEND}')

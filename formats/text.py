@@ -4,6 +4,8 @@ import re
 from typing import TypeVar
 
 T = TypeVar("T")
+Cell = str | float
+Rows = list[list[Cell]]  # of a sheet to be written, the header first
 
 # Control characters, overrides of the writing direction, and what XML cannot hold.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")

@@ -6,17 +6,18 @@ import csv
 import io
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ..framework.errors import InputError
 from .names import machine_names
-from .results import plain
-from .text import printable, spreadsheet_text
+from .text import Rows, printable, spreadsheet_text
 
 if TYPE_CHECKING:
+    from openpyxl.cell import Cell
+    from openpyxl.worksheet.worksheet import Worksheet
+
     from ..framework import Problem, Schedule
 
-Rows = list[list[Any]]  # the header first
 _SHEET_ROWS = 2**20
 
 
@@ -55,12 +56,9 @@ def job_rows(problem: Problem, schedule: Schedule) -> Rows:
     return rows
 
 
-def _tidy(time: Any) -> float:
+def _tidy(time: float) -> float:
     """`time` as a Python number, without the noise that sums of decimals leave."""
-    time = plain(time)
-    if isinstance(time, float):
-        return int(time) if time.is_integer() else float(f"{time:.14g}")
-    return time
+    return int(time) if time == int(time) else float(f"{time:.14g}")
 
 
 def write_csv(rows: Rows, path: Path) -> None:
@@ -83,7 +81,7 @@ def write_workbook(sheets: Mapping[str, Rows], path: Path) -> None:
     from openpyxl.styles import Font, PatternFill
     from openpyxl.utils import get_column_letter
 
-    def text(sheet: Any, value: str) -> Any:
+    def text(sheet: Worksheet, value: str) -> Cell:
         cell = WriteOnlyCell(sheet, printable(value))
         cell.data_type = "s"  # openpyxl would take "=1+1" for a formula and "#N/A" for an error
         if spreadsheet_text(value) != value:
@@ -93,7 +91,7 @@ def write_workbook(sheets: Mapping[str, Rows], path: Path) -> None:
     book = Workbook(write_only=True)
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
-        header = [text(sheet, name) for name in rows[0]]
+        header = [text(sheet, str(name)) for name in rows[0]]
         for column, cell in enumerate(header):
             cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="DFE9F3")
             longest = max(len(str(row[column])) for row in rows if column < len(row))

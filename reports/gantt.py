@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NotRequired, TypedDict, Unpack
 
 from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
@@ -19,7 +19,15 @@ from .wording import figure
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_STYLES: dict[str, dict[str, Any]] = {
+
+class _Style(TypedDict):
+    facecolor: str | Sequence[str]
+    edgecolor: NotRequired[str]
+    linewidth: float
+    hatch: NotRequired[str]
+
+
+_STYLES: dict[str, _Style] = {
     "Critical path": {"facecolor": "none", "edgecolor": INK, "linewidth": 1.1},
     "Setup": {"facecolor": "#eef1f4", "edgecolor": "#76828e", "hatch": "//////", "linewidth": 0},
     "Blocked": {"facecolor": "#fff5f4", "edgecolor": "#d2554a", "hatch": "xxxxx", "linewidth": 0},
@@ -95,7 +103,7 @@ class Gantt:
 
     def _heading(self, ax: Axes, line: Line, top: float, shrink: float) -> None:
         title, size = f"Factory {line.factory + 1}", 10 * shrink
-        ax.text(self.left, top + 15, title, **literal(size, weight="bold"))
+        ax.text(self.left, top + 15, title, weight="bold", **literal(size))
         ax.text(self._time(width(title, size) * 1.14 + 8), top + 15, line.caption, **literal(0.88 * size, MUTED))
         boxes = []
         for left, row, wide, text in self._chips(line):
@@ -143,7 +151,7 @@ class Gantt:
             fitted = min(size, room / max(width(text, 1), 0.1))
             if fitted >= _SMALLEST:
                 middle = (operation.start + operation.end) / 2, first + (operation.machine + 0.5) * self.row
-                label = ax.text(*middle, text, **literal(fitted, ha="center", va="center_baseline", zorder=4))
+                label = ax.text(*middle, text, ha="center", va="center_baseline", zorder=4, **literal(fitted))
                 label.set(clip_on=True, in_layout=False)
 
     def _grid(self, ax: Axes, top: float, bottom: float, scaled: bool) -> None:
@@ -152,17 +160,26 @@ class Gantt:
             ax.vlines(self._times(), top, bottom, color=RULE, linewidth=0.6, zorder=1)
             ax.vlines([self.chart.horizon], top, bottom, color=MUTED, linewidth=0.7, linestyle=(0, (3, 2)), zorder=1)
             for time in self._times() if scaled else ():
-                ax.text(time, bottom + 8, figure(time), **literal(7, MUTED, ha="center"))
+                ax.text(time, bottom + 8, figure(time), ha="center", **literal(7, MUTED))
 
     def _marks(self, ax: Axes, marks: dict[str, list[_Box]]) -> None:
         handles = []
         for kind, boxes in marks.items():
             if boxes:
                 _boxes(ax, boxes, **_STYLES[kind], zorder=3 if kind == "Critical path" else 1.5)
-                handles.append(Patch(label=kind, **_STYLES[kind]))
+                handles.append(Patch(label=kind))
+                handles[-1].set(**_STYLES[kind])
         if handles:
-            place: dict[str, Any] = {"loc": "upper right", "borderaxespad": 0, "columnspacing": 1.2}
-            ax.legend(handles=handles, ncols=len(handles), frameon=False, fontsize=8, labelcolor=MUTED, **place)
+            ax.legend(
+                handles=handles,
+                ncols=len(handles),
+                loc="upper right",
+                frameon=False,
+                fontsize=8,
+                labelcolor=MUTED,
+                borderaxespad=0,
+                columnspacing=1.2,
+            )
 
     def _axes(self, ax: Axes, ticks: list[tuple[float, str]], height: float, size: float) -> None:
         labels = [shortened(name, size, 110) for _, name in ticks]
@@ -186,6 +203,6 @@ class Gantt:
         return self.left + points / self.per_time
 
 
-def _boxes(ax: Axes, boxes: Iterable[_Box], **style: Any) -> None:
+def _boxes(ax: Axes, boxes: Iterable[_Box], zorder: float = 1, **style: Unpack[_Style]) -> None:
     corners = [((left, top), (right, top), (right, bottom), (left, bottom)) for left, right, top, bottom in boxes]
-    ax.add_collection(PolyCollection(corners, **style), autolim=False)
+    ax.add_collection(PolyCollection(corners, zorder=zorder, **style), autolim=False)

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from typing import Any
+from typing import TypedDict
 from unicodedata import east_asian_width
 
 from matplotlib import font_manager
@@ -16,9 +16,17 @@ INK, MUTED, RULE = "#1b2530", "#5b6875", "#dfe4e9"
 _FALLBACKS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Microsoft YaHei", "Yu Gothic", "Arial Unicode MS")
 
 
-def literal(size: float, colour: str = INK, **more: Any) -> dict[str, Any]:
+class Lettering(TypedDict):
+    fontsize: float
+    color: str
+    family: list[str]
+    parse_math: bool
+    usetex: bool
+
+
+def literal(size: float, colour: str = INK) -> Lettering:
     """Text properties under which `$x^$` is four characters, whatever the user's matplotlib settings."""
-    return {"fontsize": size, "color": colour, "family": _families(), "parse_math": False, "usetex": False, **more}
+    return {"fontsize": size, "color": colour, "family": _families(), "parse_math": False, "usetex": False}
 
 
 def width(text: str, size: float) -> float:
@@ -36,6 +44,17 @@ def shortened(text: str, size: float, room: float) -> str:
         if width(short, size) <= room:
             return short
     return "…"
+
+
+def wrapped(text: str, size: float, room: float) -> list[str]:
+    """`text` in lines no wider than `room`."""
+    lines: list[str] = []
+    for word in printable(text).split():
+        if lines and width(f"{lines[-1]} {word}", size) <= room:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(shortened(word, size, room))
+    return lines
 
 
 @contextmanager

@@ -31,6 +31,7 @@ def result_html(result: Result) -> str:
                 ("Problem", ": ".join(filter(None, [problem.label, wording.size(problem)]))),
                 *wording.quality(result, result.schedule),
                 ("Search", wording.search(result)),
+                *(("Note", note) for note in problem.notes),
             ],
             picture=base64.b64encode(picture.getvalue()).decode(),
             objective=wording.objective_name(problem),

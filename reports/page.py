@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Sequence
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
@@ -35,7 +35,7 @@ def page(result: Result, schedules: Sequence[Schedule]) -> str:
     problem = result.problem
     first = chart(problem, schedules[0])
     shown = schedules[: max(1, _MOST_OPERATIONS // sum(len(line.operations) for line in first.lines))]
-    plans: list[dict[str, Any]] = []
+    plans: list[dict[str, object]] = []
     for schedule in shown:
         drawn = chart(problem, schedule) if plans else first
         difference = problem.difference(shown[0], schedule)
@@ -63,6 +63,7 @@ def page(result: Result, schedules: Sequence[Schedule]) -> str:
         .get_template("schedule.html")
         .render(
             label=problem.label,
+            notes=problem.notes,
             size=wording.size(problem),
             objective=wording.objective_name(problem),
             search=wording.search(result),
@@ -74,7 +75,7 @@ def page(result: Result, schedules: Sequence[Schedule]) -> str:
     )
 
 
-def _line(line: Line) -> dict[str, Any]:
+def _line(line: Line) -> dict[str, object]:
     # An operation is [job, machine, start, end], followed by [setup, leaves] if it has either.
     operations = [
         [each.job, each.machine, each.start, each.end]

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from ..formats import timetables
 from ..formats.atomic import check_writable, written
 from ..formats.results import result_json
+from ..formats.text import Rows
 from ..framework.errors import InputError
 from . import wording
 from .renumbering import like_the_first
@@ -61,12 +62,13 @@ def _table(result: Result, schedules: Sequence[Schedule], path: Path, kind: str)
         sheets["Alternatives"] = _alternative_rows(problem, schedules)
     facts = [("Instance", problem.label or ""), ("Size", wording.size(problem)), *wording.quality(result, chosen)]
     facts += [("Search", wording.search(result)), ("Algorithm", result.algorithm)]
-    sheets["Summary"] = [["item", "value"], *map(list, facts)]
+    facts += [("Note", note) for note in problem.notes]
+    sheets["Summary"] = [[name, value] for name, value in [("item", "value"), *facts]]
     timetables.write_workbook(sheets, path)
 
 
-def _alternative_rows(problem: Problem, schedules: Sequence[Schedule]) -> timetables.Rows:
-    rows: timetables.Rows = [["alternative", problem.objective, "factory", "sequence", "difference from the first"]]
+def _alternative_rows(problem: Problem, schedules: Sequence[Schedule]) -> Rows:
+    rows: Rows = [["alternative", problem.objective, "factory", "sequence", "difference from the first"]]
     for number, (schedule, change) in enumerate(
         zip(schedules, wording.differences(problem, schedules), strict=True), 1
     ):

@@ -68,7 +68,7 @@ class Comparison:
         summary["best_on"] = rounded.eq(rounded.min(axis=1), axis=0).sum()
         summary["objective"] = self.per_instance("objective").mean()
         summary["best_run"] = self.per_instance("objective", "min").mean()
-        for column in ("seconds", "iterations", "optima", "spread"):
+        for column in ("seconds", "iterations", "work", "optima", "spread"):
             summary[column] = self.per_instance(column).mean()
         summary["instances"] = len(self.table)
         return summary.sort_values("arpd", kind="stable")
@@ -76,9 +76,17 @@ class Comparison:
     @cached_property
     def pairs(self) -> pd.DataFrame:
         """Each algorithm against each one with a higher mean."""
-        pairs = list(combinations(self.summary.index, 2))
+        return self.tested(list(combinations(self.summary.index, 2)))
+
+    def tested(self, pairs: Sequence[tuple[str, str]]) -> pd.DataFrame:
+        """The first of each pair against the second, corrected as one family of tests."""
         tests = statistics.paired_tests([self.table[one] - self.table[other] for one, other in pairs])
         return pd.concat([pd.DataFrame(pairs, columns=["algorithm", "against"]), tests], axis=1)
+
+    def leading(self, most: int) -> list[str]:
+        """The `most` best algorithms, in the order of the study."""
+        best = set(self.summary.index[:most])
+        return [label for label in self.labels if label in best]
 
     def by(self, factors: Sequence[str], column: str = "rpd") -> pd.DataFrame:
         """The mean of `column` and its interval, for each algorithm at each level of the size factors."""

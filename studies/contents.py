@@ -10,7 +10,7 @@ from .comparison import Comparison
 from .store import COLUMNS, JSON_COLUMNS, Store
 
 KEY = ["algorithm", "instance", "replication"]
-MEASURES = ("deviation", "objective", "seconds", "iterations", "optima", "spread")
+MEASURES = ("deviation", "objective", "seconds", "iterations", "work", "optima", "spread")
 _NUMBERS = (*MEASURES, "best_known", "lower_bound", "machines", "time_limit", "cpu_share")
 
 
@@ -41,3 +41,12 @@ class Contents:
         done = self.runs[self.runs["status"] == "done"]
         rows = [(*key, *part) for *key, parts in done[[*KEY, "statistics"]].itertuples(index=False) for part in parts]
         return pd.DataFrame(rows, columns=[*KEY, "part", "operator", "calls", "seconds", "improvements", "gain"])
+
+    def learned(self) -> pd.DataFrame:
+        rows = [
+            (*key, part, choice, value)
+            for *key, parts in self.runs[[*KEY, "learned"]].dropna().itertuples(index=False)
+            for part, choices in parts.items()
+            for choice, value in choices.items()
+        ]
+        return pd.DataFrame(rows, columns=[*KEY, "part", "choice", "value"])

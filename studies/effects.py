@@ -8,6 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from . import statistics
+from .anova import anova as split_plot
 from .comparison import Comparison
 from .rows import WITHOUT
 
@@ -26,6 +27,11 @@ class Design(NamedTuple):
         """Whether it has every combination of levels, once."""
         distinct = {tuple(levels.values()) for levels in self.levels.values()}
         return len(distinct) == len(self.levels) == math.prod(map(len, self.choices.values()))
+
+    @property
+    def original(self) -> str | None:
+        """The label of the algorithm as it is, which an ablation has and a grid has not."""
+        return next((label for label, levels in self.levels.items() if set(levels.values()) == {AS_IS}), None)
 
     @property
     def is_grid(self) -> bool:
@@ -72,7 +78,7 @@ def anova(comparison: Comparison) -> pd.DataFrame:
     for design in designs(comparison):
         if design.complete and len(design.choices) > 1 and len(design.levels) == len(comparison.labels):
             parts = {path: [design.levels[label][path] for label in comparison.labels] for path in design.choices}
-    return statistics.anova(comparison.table, comparison.sizes, parts)
+    return split_plot(comparison.table, comparison.sizes, parts)
 
 
 def _contrasts(design: Design) -> Iterator[tuple[str, str, list[tuple[str, str]]]]:

@@ -19,7 +19,7 @@ class Results:
 
     Attributes:
         runs: A row for each run, with the columns of `runs.csv`, and with its `schedule`, `alternatives`, `trace`,
-            operator `statistics` and `versions` as plain lists and dicts.
+            operator `statistics`, `learned` and `versions` as plain lists and dicts.
     """
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
@@ -66,6 +66,10 @@ class Results:
         """A row for each part in each finished run. A part's seconds and gain include those of the parts inside it."""
         return self._contents.operators()
 
+    def learned(self) -> pd.DataFrame:
+        """A row for each choice of each learning part in each finished run, with its share or value at the end."""
+        return self._contents.learned()
+
     def write_report(self, *, figures: str = "svg") -> Path:
         """Writes `report.html`, `tables.md`, `tables.tex` and `figures/` ("svg" or "pdf"). Returns the page's path."""
         from .report.page import write_report
@@ -74,7 +78,7 @@ class Results:
         return write_report(self._contents, figures)
 
     def __str__(self) -> str:
-        from .report.text import terminal_text
+        from .report.terminal import terminal_text
 
         return terminal_text(self._contents)
 

@@ -5,20 +5,20 @@ counting them would make every test too sure.
 """
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy import stats
-from statsmodels.regression.linear_model import OLS
-from statsmodels.stats.multitest import multipletests
+from numpy.typing import ArrayLike, NDArray
+from scipy import linalg, stats
 
+Array = NDArray[np.float64]
 ALPHA = 0.05
 DIGITS = 10  # differences are rounded to this, so that the noise of averaging does not break a tie
+_MOST_EXACT = 1000  # differences; the cost of the exact distribution grows with the cube of their number
 
 
-def interval(values: Any) -> tuple[float, float, float]:
+def interval(values: ArrayLike) -> tuple[float, float, float]:
     """The mean, and the ends of its 95% t interval. One value has no interval."""
     values = np.asarray(values, dtype=float)
     if len(values) < 2:
@@ -33,28 +33,72 @@ def fewest_instances(tests: int) -> int:
     return math.floor(math.log2(2 * max(tests, 1) / ALPHA)) + 1
 
 
-def paired_tests(differences: Sequence[Any]) -> pd.DataFrame:
+def paired_tests(differences: Sequence[ArrayLike]) -> pd.DataFrame:
     """A row for each series of differences, where a negative one is a win: Wilcoxon's test, corrected by Holm.
 
     `effect` is the matched-pairs rank-biserial correlation, from -1 (only wins) to 1 (only losses).
     """
-    columns = ["difference", "low", "high", "wins", "ties", "losses", "effect", "p"]
-    table = pd.DataFrame([_paired(np.round(np.asarray(one, float), DIGITS)) for one in differences], columns=columns)
-    table["p_holm"] = multipletests(table["p"], method="holm")[1] if len(table) else []
-    table["significant"] = table["p_holm"] < ALPHA
-    return table
+    rows = [_paired(np.round(np.asarray(one, float), DIGITS)) for one in differences]
+    corrected = holm([row[-1] for row in rows])
+    columns = ["difference", "low", "high", "wins", "ties", "losses", "effect", "p", "p_holm", "significant"]
+    return pd.DataFrame([(*row, p, p < ALPHA) for row, p in zip(rows, corrected, strict=True)], columns=columns)
 
 
-def _paired(differences: np.ndarray) -> tuple[float, ...]:
+def outcomes(tests: pd.DataFrame) -> list[str]:
+    """Each of `paired_tests` in a word: "better", "worse", "unclear" or "mixed".
+
+    Many small wins pass the rank test even if a few large losses undo them. So a result is only mixed, unless the
+    interval of the mean agrees or no instance disagrees.
+    """
+    better = (tests["effect"] < 0) & ((tests["high"] < 0) | (tests["losses"] == 0))
+    worse = (tests["effect"] > 0) & ((tests["low"] > 0) | (tests["wins"] == 0))
+    cases = [case.to_numpy(bool) for case in (~tests["significant"].astype(bool), better, worse)]
+    return np.select(cases, ["unclear", "better", "worse"], "mixed").tolist()
+
+
+def _paired(differences: Array) -> tuple[float, ...]:
     untied = differences[differences != 0]
     counts = int((untied < 0).sum()), len(differences) - len(untied), int((untied > 0).sum())
+    return *interval(differences), *counts, *signed_rank_test(differences)
+
+
+def signed_rank_test(differences: Array) -> tuple[float, float]:
+    """The rank-biserial correlation and the two-sided p of Wilcoxon's test. Differences of 0 are left out.
+
+    The p is exact for the ranks at hand, tied ones included. SciPy has that only by trying each of the 2^n signs.
+    """
+    untied = differences[differences != 0]
     if not len(untied):
-        return *interval(differences), *counts, 0.0, 1.0
-    ranks = stats.rankdata(np.abs(untied))
-    effect = float(ranks @ np.sign(untied) / ranks.sum())
-    # When all have one sign the exact p is known, and SciPy would approximate it if ranks are tied.
-    p = min(1.0, 2.0 ** (1 - min(len(untied), 1000))) if abs(effect) == 1 else float(stats.wilcoxon(untied).pvalue)
-    return *interval(differences), *counts, effect, p
+        return 0.0, 1.0
+    ranks = np.rint(2 * stats.rankdata(np.abs(untied))).astype(np.int64)  # a tied rank may end in a half
+    ranks //= np.gcd.reduce(ranks)
+    above, below = int(ranks[untied > 0].sum()), int(ranks[untied < 0].sum())
+    return (above - below) / (above + below), min(1.0, 2 * _chance_of_at_most(min(above, below), ranks))
+
+
+def _chance_of_at_most(limit: int, ranks: NDArray[np.int64]) -> float:
+    """The chance that the ranks which fair coins pick add up to `limit` or less."""
+    if len(ranks) > _MOST_EXACT:
+        return float(stats.norm.cdf(limit + 0.5, ranks.sum() / 2, np.linalg.norm(ranks) / 2))
+    ways = np.zeros(limit + 1)  # to reach each sum
+    ways[0], reach = 1, 0
+    for rank in np.sort(ranks[ranks <= limit]):
+        reach = min(limit, reach + rank)
+        ways[rank : reach + 1] += ways[: reach + 1 - rank].copy()
+    return float(ways.sum() / 2.0 ** len(ranks))
+
+
+def holm(p: Sequence[float]) -> Array:
+    """The p-values, raised so that the chance of any false finding among them is at most the level."""
+    order, corrected = np.argsort(p), np.empty(len(p))
+    corrected[order] = np.maximum.accumulate(np.sort(p) * np.arange(len(p), 0, -1))
+    return np.minimum(corrected, 1)
+
+
+def sphericity(errors: Array) -> float:
+    """Greenhouse and Geisser's epsilon of orthonormal contrasts: 1 if all vary alike, and less if one dominates."""
+    products = errors.T @ errors
+    return float(np.trace(products) ** 2 / (len(products) * (products**2).sum()))
 
 
 def mean_ranks(table: pd.DataFrame) -> pd.Series:
@@ -62,64 +106,21 @@ def mean_ranks(table: pd.DataFrame) -> pd.Series:
 
 
 def friedman(table: pd.DataFrame) -> tuple[float, float] | None:
-    """Friedman's statistic and p, where there are three algorithms, enough instances and not only ties."""
-    table = table.round(DIGITS)
-    if table.shape[1] < 3 or len(table) < fewest_instances(1) or (table.nunique(axis=1) == 1).all():
-        return None
-    result = stats.friedmanchisquare(*table.to_numpy().T)
-    return float(result.statistic), float(result.pvalue)
+    """Friedman's statistic and its p, where there are three algorithms, enough instances and not only ties.
 
-
-def anova(table: pd.DataFrame, sizes: pd.DataFrame, parts: Mapping[str, Sequence[str]]) -> pd.DataFrame:
-    """Multi-factor ANOVA of the algorithm, the size factors and their interactions, as a split plot.
-
-    Every algorithm meets the same instances. So a size factor is tested against the spread between instances, and
-    the algorithm and its interactions against the spread within them. Sums of squares are of type II. `parts` gives
-    each column's level of each factor of a complete factorial design, whose main effects are then shown too.
+    The chi-squared distribution holds only if no algorithms move together, but those that share a part do. So the p
+    is that of Iman and Davenport's F, with Greenhouse and Geisser's correction.
     """
     count, width = table.shape
-    factors = [name for name in sizes if sizes[name].notna().all() and 1 < sizes[name].nunique() <= count // 2]
-    values = table.to_numpy()
-    between = values.mean(axis=1, keepdims=True)
-    within = values - between
-
-    def residual(responses: np.ndarray, used: list[str]) -> tuple[float, int]:
-        design = np.column_stack([np.ones(count), *(pd.get_dummies(sizes[name], dtype=float) for name in used)])
-        # An orthonormal basis, since the factors of a user's instances may be confounded.
-        basis = np.linalg.svd(design, full_matrices=False)[0][:, : np.linalg.matrix_rank(design)]
-        return sum(OLS(column, basis, hasconst=True).fit().ssr for column in responses.T), count - basis.shape[1]
-
-    def stratum(responses: np.ndarray, weight: int, freedom: int, prefix: str) -> list[tuple[str, float, int]]:
-        left, free = residual(responses, factors)
-        terms = []
-        for name in factors:
-            reduced, reduced_free = residual(responses, [other for other in factors if other != name])
-            terms.append((prefix + name, weight * (reduced - left), freedom * (reduced_free - free)))
-        return [*terms, ("residual", weight * left, freedom * free)]
-
-    rows = []
-    if width > 1 and count >= fewest_instances(1):
-        means = pd.Series(within.mean(axis=0))
-        main = [("algorithm", count * float((means**2).sum()), width - 1)]
-        for path, levels in parts.items():
-            level_means = means.groupby(np.array(levels)).transform("mean")
-            main.append((f"algorithm: {path}", count * float((level_means**2).sum()), len(set(levels)) - 1))
-        if parts:
-            rest = main[0][1] - sum(term[1] for term in main[1:]), width - 1 - sum(term[2] for term in main[1:])
-            main.append(("algorithm: interactions of these", *rest))
-        rows += _f_tests(main + stratum(within, 1, width - 1, "algorithm x "), "residual within instances")
-        if factors:
-            rows += _f_tests(stratum(between, width, 1, ""), "residual between instances")
-    return pd.DataFrame(rows, columns=["term", "sum_of_squares", "df", "F", "p"])
-
-
-def _f_tests(terms: list[tuple[str, float, int]], residual: str) -> list[tuple]:
-    *tested, (_, left, free) = terms
-    if not free or left < 1e-12:
-        return []
-    rows = []
-    for name, squares, freedom in tested:
-        if freedom:
-            ratio = max(squares, 0) / freedom / (left / free)
-            rows.append((name, max(squares, 0), freedom, ratio, float(stats.f.sf(ratio, freedom, free))))
-    return [*rows, (residual, left, free, math.nan, math.nan)]
+    if width < 3 or count < fewest_instances(1):
+        return None
+    ranks = stats.rankdata(table.to_numpy().round(DIGITS), axis=1) @ linalg.null_space(np.ones((1, width)))
+    errors = ranks - ranks.mean(axis=0)
+    total, error = float((ranks**2).sum()), float((errors**2).sum())
+    if total < 1e-9:
+        return None
+    statistic = count * (width - 1) * (1 - error / total)
+    if error < 1e-9:  # one order on every instance, which is at best as rare as one side of a coin
+        return statistic, 2.0 ** (1 - count)
+    df = sphericity(errors) * (width - 1)
+    return statistic, float(stats.f.sf((count - 1) * (total - error) / error, df, df * (count - 1)))

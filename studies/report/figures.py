@@ -2,31 +2,21 @@
 
 import io
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import matplotlib.style
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from ...reports.lettering import INK, MUTED, RULE, literal, one_font_warning, shortened
+from ...reports.lettering import INK, MUTED, literal, one_font_warning, shortened
 from .. import effects, statistics
 from ..comparison import SIZES, Comparison
 from ..contents import Contents
-from .tables import leading
+from .drawing import COLOURS, STYLE, keep_apart, legend, look, name_rows, panels
 
-# Okabe and Ito's colours, which readers with colour blindness can tell apart; the markers do it in print.
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222", "#8c8c8c")
-_MARKERS = "osD^vPX*"
-_WIDTH, _MOST_ROWS = 9.0, 60
-_STYLE = {
-    **{"svg.fonttype": "none", "svg.hashsalt": "harmoflow", "pdf.fonttype": 42, "text.parse_math": False},
-    **{"font.size": 9, "text.color": INK, "axes.labelcolor": INK, "axes.edgecolor": MUTED, "grid.color": RULE},
-    **{"axes.spines.top": False, "axes.spines.right": False, "axes.axisbelow": True, "legend.frameon": False},
-    **{"axes.formatter.useoffset": False, "lines.markersize": 5, "lines.linewidth": 1.4, "errorbar.capsize": 2},
-}
+_MOST_ROWS = 60
 
 
 class Picture(NamedTuple):
@@ -37,9 +27,7 @@ class Picture(NamedTuple):
 def study_figures(contents: Contents, operators: pd.DataFrame, formats: set[str]) -> dict[str, Picture]:
     """Each figure that this study has data for, by name."""
     pictures: dict[str, Picture] = {}
-    if contents.comparison.table.empty:
-        return pictures
-    style = _STYLE | {"font.family": literal(9)["family"]}
+    style = STYLE | {"font.family": literal(9)["family"]}
     with matplotlib.style.context(["default", style]), one_font_warning():
         for name, caption, figure in _figures(contents, operators):
             pictures[name] = Picture(caption, {kind: _saved(figure, kind) for kind in formats})
@@ -54,13 +42,14 @@ def _saved(figure: Figure, kind: str) -> bytes:
 
 def _figures(contents: Contents, operators: pd.DataFrame) -> Iterator[tuple[str, str, Figure]]:
     comparison = contents.comparison
-    measure, labels = f"{comparison.measure} (%)", leading(contents, len(_COLOURS))
+    measure, labels = f"{comparison.measure} (%)", comparison.leading(len(COLOURS))
     some = "" if len(labels) == len(comparison.labels) else f" Only the {len(labels)} best algorithms are drawn."
     summary = comparison.summary.rename(columns={"arpd": "mean"})
     yield "summary", "Mean deviation with 95% intervals. Lower is better.", _forest(summary.index, summary, measure)
     if len(rows := contents.contributions):
         names = rows["change"] + (" in " + rows["context"] if rows["context"].nunique() > 1 else "")
-        figure = _forest(names, rows.rename(columns={"difference": "mean"}), f"Change of {comparison.measure} (points)")
+        axis = f"Change of {comparison.measure} in points: below 0 is better, above 0 is worse"
+        figure = _forest(names, rows.rename(columns={"difference": "mean"}), axis)
         yield "contributions", "The effect of each change, with 95% intervals. A filled mark is significant.", figure
     for number, design in enumerate(effects.designs(comparison), 1):
         if design.complete and (design.is_grid or len(design.choices) > 1):
@@ -76,49 +65,29 @@ def _figures(contents: Contents, operators: pd.DataFrame) -> Iterator[tuple[str,
     caption = "Mean deviation of the best schedule so far. A curve starts when all its runs have a schedule." + some
     yield "convergence", caption, _convergence(comparison, labels, measure)
     if len(shown := operators[operators["algorithm"].isin(labels)]):
-        yield "operators", "Each part's share of a run's time, and its gain." + some, _operators(shown, labels)
+        caption = "Each part's share of a run's time, and how much a call of it improves a schedule."
+        whole = not some and len(shown) + len(labels) <= _MOST_ROWS
+        yield "operators", caption + " The table has the other algorithms." * (not whole), _operators(shown, labels)
 
 
-def _panels(count: int, height: float, **options: Any) -> tuple[Figure, list[Axes]]:
-    figure = Figure(figsize=(_WIDTH, height), layout="constrained")
-    return figure, list(figure.subplots(1, count, squeeze=False, **options)[0])
-
-
-def _look(index: int) -> dict[str, Any]:
-    return {"color": _COLOURS[index % len(_COLOURS)], "marker": _MARKERS[index % len(_MARKERS)]}
-
-
-def _legend(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) -> None:
-    longest = max(map(len, labels))
-    columns = 4 if longest <= 24 else 3 if longest <= 36 and len(labels) != 4 else 2
-    texts = [" " + shortened(label, 9, 270) for label in labels]  # a label that starts with "_" would be hidden
-    figure.legend(handles, texts, loc="outside lower center", ncols=columns)
-    figure.set_figheight(figure.get_figheight() + 0.2 * -(-len(labels) // columns))
-
-
-def _rows(ax: Axes, names: Sequence[str], room: float) -> None:
-    ax.set_yticks(range(len(names)), [shortened(name, 9, room) for name in names])
-    ax.set_ylim(len(names) - 0.4, -0.6)
-    ax.tick_params(axis="y", length=0)
-
-
-def _forest(names: Any, rows: pd.DataFrame, axis: str) -> Figure:
+def _forest(names: Sequence[str], rows: pd.DataFrame, axis: str) -> Figure:
     rows = rows.iloc[:_MOST_ROWS]
-    figure, (ax,) = _panels(1, 0.75 + 0.26 * len(rows))
+    figure, (ax,) = panels(1, 0.75 + 0.26 * len(rows))
     places = np.arange(len(rows))
-    filled = [_COLOURS[0] if sure else "white" for sure in rows.get("significant", [True] * len(rows))]
+    filled = [COLOURS[0] if sure else "white" for sure in rows.get("significant", [True] * len(rows))]
     ax.axvline(0, color=MUTED, linewidth=0.8)
-    ax.hlines(places, rows["low"], rows["high"], color=_COLOURS[0])
-    ax.scatter(rows["mean"], places, facecolors=filled, edgecolors=_COLOURS[0], zorder=3)
-    _rows(ax, list(names)[:_MOST_ROWS], 340)
+    ax.hlines(places, rows["low"], rows["high"], color=COLOURS[0])
+    ax.scatter(rows["mean"], places, facecolors=filled, edgecolors=COLOURS[0], zorder=3)
+    name_rows(ax, list(names)[:_MOST_ROWS], 340)
     ax.set_xlabel(axis + (f", first {_MOST_ROWS} of {len(names)}" if len(names) > _MOST_ROWS else ""))
+    keep_apart(ax, "x", rows["mean"])
     ax.grid(axis="x")
     ax.spines["left"].set_visible(False)
     return figure
 
 
 def _means(comparison: Comparison, factors: list[str], labels: list[str], column: str, axis: str) -> Figure:
-    figure, axes = _panels(len(factors), 3.2, sharey=True)
+    figure, axes = panels(len(factors), 3.2, sharey=True)
     for ax, factor in zip(axes, factors, strict=True):
         means = comparison.by([factor], column).dropna(subset=factor)
         levels = means[factor].unique()
@@ -126,21 +95,24 @@ def _means(comparison: Comparison, factors: list[str], labels: list[str], column
         for index, label in enumerate(labels):
             own = means[means["algorithm"] == label]
             # The objective varies so much with the other sizes that its intervals would hide the lines.
-            error = own["high"] - own["mean"] if column == "rpd" else None
+            reach = [own["mean"] - own["low"].clip(lower=0), own["high"] - own["mean"]]  # no deviation is below 0
+            error = reach if column == "rpd" else None
             places = np.arange(len(levels)) + (0 if error is None else 0.03 * (index - (len(labels) - 1) / 2))
-            handles.append(ax.errorbar(places, own["mean"], error, elinewidth=0.8, **_look(index)).lines[0])
+            handles.append(ax.errorbar(places, own["mean"], error, elinewidth=0.8, **look(index)).lines[0])
         step = -(-len(levels) // 8)
         ax.set_xticks(range(0, len(levels), step), [f"{level:g}" for level in levels[::step]])
         ax.set_xlabel(factor.capitalize())
         ax.grid(axis="y")
     axes[0].set_ylabel(axis)
-    _legend(figure, handles, labels)
+    if column == "rpd":
+        keep_apart(axes[0], "y", comparison.summary.loc[labels, "arpd"])
+    legend(figure, handles, labels)
     return figure
 
 
 def _factors(comparison: Comparison, design: effects.Design, axis: str) -> Figure:
     paths = list(design.choices)[:4]
-    figure, axes = _panels(len(paths) + (len(paths) > 1), 3.2, sharey=True)
+    figure, axes = panels(len(paths) + (len(paths) > 1), 3.2, sharey=True)
 
     def at(fixed: dict[str, str]) -> pd.Series:
         chosen = [label for label, levels in design.levels.items() if fixed.items() <= levels.items()]
@@ -159,18 +131,21 @@ def _factors(comparison: Comparison, design: effects.Design, axis: str) -> Figur
     if len(paths) > 1:
         first, second = paths[:2]
         handles = [
-            axes[-1].plot([at({first: x, second: level}).mean() for x in design.choices[first]], **_look(index))[0]
+            axes[-1].plot([at({first: x, second: level}).mean() for x in design.choices[first]], **look(index))[0]
             for index, level in enumerate(design.choices[second])
         ]
-        _legend(figure, handles, [f"{second}: {level}" for level in design.choices[second]])
+        legend(figure, handles, [f"{second}: {level}" for level in design.choices[second]])
     axes[0].set_ylabel(axis)
+    keep_apart(axes[0], "y", comparison.summary.loc[list(design.levels), "arpd"])
     return figure
 
 
 def convergence(comparison: Comparison, label: str) -> pd.Series:
     """The mean deviation of `label` by time, as a share of the longest budget that any run had on the instance."""
     runs = comparison.runs
-    budget = runs["time_limit"].where(runs["stopped"] != "iterations").fillna(runs["seconds"]).clip(lower=1e-9)
+    budget = (
+        runs["time_limit"].where(~runs["stopped"].isin(["iterations", "work"])).fillna(runs["seconds"]).clip(lower=1e-9)
+    )
     own = runs.assign(budget=budget, longest=budget.groupby(runs["instance"]).transform("max"))
     own = own[own["algorithm"] == label]
     end = float((own["budget"] / own["longest"]).max())
@@ -186,18 +161,19 @@ def convergence(comparison: Comparison, label: str) -> pd.Series:
 
 
 def _convergence(comparison: Comparison, labels: list[str], axis: str) -> Figure:
-    figure, (ax,) = _panels(1, 3.4)
+    figure, (ax,) = panels(1, 3.4)
     handles = []
     for index, label in enumerate(labels):
         curve = convergence(comparison, label)
-        handles += ax.plot(100 * curve.index, curve.to_numpy(), markevery=[-1], clip_on=False, **_look(index))
+        handles += ax.plot(100 * curve.index, curve.to_numpy(), markevery=[-1], clip_on=False, **look(index))
     ax.set_xscale("log")
     ax.set_xlim(min(ax.get_xlim()[0], 10), 110)
     ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}%"))
     ax.xaxis.set_minor_formatter(NullFormatter())
     ax.set(xlabel="Time, as a share of the longest on each instance", ylabel=axis)
+    keep_apart(ax, "y", [*comparison.summary.loc[labels, "arpd"], ax.dataLim.ymax])
     ax.grid()
-    _legend(figure, handles, labels)
+    legend(figure, handles, labels)
     return figure
 
 
@@ -207,17 +183,18 @@ def _operators(means: pd.DataFrame, labels: list[str]) -> Figure:
     for index, label in enumerate(labels):
         own = means[means["algorithm"] == label]
         if len(own) and (not rows or len(rows) + len(own) < _MOST_ROWS):
-            rows += [(label, 0, 0, -1), *((row.part, row.time, row.gain, index) for row in own.itertuples())]
+            rows += [(label, 0, 0, -1), *((row.part, row.time, row.gain, index) for row in own.fillna(0).itertuples())]
     names, time, gain, owners = zip(*rows, strict=True)
-    figure, axes = _panels(2, 0.75 + 0.19 * len(rows))
+    figure, axes = panels(2, 0.75 + 0.19 * len(rows))
     for ax, values, axis in zip(
-        axes, (time, gain), ("Time (% of a run)", "Gain of all calls (% of the best value)"), strict=True
+        axes, (time, gain), ("Time (% of a run)", "Gain per call (% of the best value)"), strict=True
     ):
-        ax.barh(range(len(rows)), values, color=[_COLOURS[owner] for owner in owners], height=0.7)
-        _rows(ax, names, 230)
+        ax.barh(range(len(rows)), values, color=[COLOURS[owner] for owner in owners], height=0.7)
+        name_rows(ax, names, 230)
         ax.set_xlabel(axis)
         ax.set_xlim(left=min(0, *values))
         ax.grid(axis="x")
+    keep_apart(axes[1], "x", filter(None, gain))
     axes[1].set_yticks([])
     for text, owner in zip(axes[0].get_yticklabels(), owners, strict=True):
         text.set(fontweight="bold" if owner < 0 else "normal", color=INK if owner < 0 else MUTED)

@@ -3,7 +3,7 @@
 import base64
 import re
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
@@ -11,41 +11,59 @@ from ...formats.atomic import written
 from ...framework.errors import InputError
 from ..contents import Contents
 from ..verdict import findings, verdict
+from . import parts, setup
+from .caveats import caveats
 from .figures import Picture, study_figures
-from .tables import Table, operator_means, study_tables
-from .text import caveats, environments, latex, markdown
+from .latex import latex
+from .markdown import markdown
+from .tables import study_tables
 
 _FINDINGS, _FAULTS = 6, 30
 _OURS = re.compile(r"(summary|contributions|factors-\d+|(deviation|objective)-by-size|convergence|operators)")
 
 
+class Fault(NamedTuple):
+    """The runs of one algorithm that failed for one cause."""
+
+    algorithm: str
+    cause: str
+    total: int
+    runs: list[str]  # the first few
+    error: str
+
+
 def write_report(contents: Contents, figures: str) -> Path:
     comparison, folder = contents.comparison, contents.folder
-    operators = operator_means(contents)
-    tables = study_tables(contents, operators)
-    pictures = study_figures(contents, operators, {"svg", figures})
-    title = contents.study.get("title") or "Study report"
+    tables, pictures = {}, {}
+    if not comparison.table.empty:
+        operators = parts.operator_means(contents)
+        tables = study_tables(contents)
+        tables |= {"learned": parts.learned_table(contents), "operators": parts.operators_table(operators)}
+        pictures = study_figures(contents, operators, {"svg", figures})
+    tables["instances"] = setup.instances_table(contents)
+    tables = {name: table for name, table in tables.items() if table.rows}
+    title, answer = contents.study["title"] or "Study report", verdict(comparison).split("\n")
     found = findings(comparison, contents.contributions)[:_FINDINGS]
-    notes = caveats(contents)
+    notes, machines = caveats(contents), setup.machines(contents)
     environment = Environment(
         loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
     environment.filters["embedded"] = lambda svg: "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
     page = environment.get_template("study.html").render(
         title=title,
-        verdict=verdict(comparison),
+        verdict=answer,
         findings=found,
         notes=notes,
-        extent=_extent(contents),
+        extent=setup.extent(contents),
         tables=tables,
         pictures=pictures,
         faults=_faults(contents),
-        setup=_setup(contents),
-        environments=environments(contents),
+        algorithms=setup.algorithms_table(contents),
+        machines=machines,
     )
     _write_figures(folder / "figures", pictures, figures)
-    _write(folder / "tables.md", markdown(title, [verdict(comparison), *found, *notes], tables.values()).encode())
-    _write(folder / "tables.tex", latex(tables.values()).encode())
+    _write(folder / "tables.md", markdown(title, [*answer, *found, *notes, *machines], tables.values()).encode())
+    _write(folder / "tables.tex", latex(tables).encode())
     _write(folder / "report.html", page.encode())
     return folder / "report.html"
 
@@ -68,37 +86,12 @@ def _write_figures(folder: Path, pictures: dict[str, Picture], kind: str) -> Non
         raise InputError(f"cannot write the figures to {folder}: {error.strerror or error}") from None
 
 
-def _extent(contents: Contents) -> str:
-    comparison = contents.comparison
-    counts = {"algorithm": len(comparison.labels), "instance": len(comparison.table), "run": len(comparison.runs)}
-    words = ", ".join(f"{count:,} {name}{'s' * (count != 1)}" for name, count in counts.items())
-    budgets = {row["budget"] for row in comparison.algorithms}
-    limit = f" Budget: {budgets.pop()}." if len(budgets) == 1 else ""
-    return f"{words} compared.{limit} Study seed {contents.study.get('seed')}."
-
-
-def _faults(contents: Contents) -> list[dict[str, Any]]:
-    """The failed runs, grouped by algorithm and cause."""
+def _faults(contents: Contents) -> list[Fault]:
     failures = contents.failures
     causes = [error.partition("\n")[0] for error in failures["error"]]
     groups = failures.assign(cause=causes).groupby(["algorithm", "cause"], sort=False)
-    return [
-        {
-            "algorithm": algorithm,
-            "cause": cause[:300],
-            "count": len(runs),
-            "runs": [f"{run.instance} (seed {run.seed})" for run in runs.head(20).itertuples()],
-            "error": runs["error"].iloc[0],
-        }
-        for (algorithm, cause), runs in sorted(groups, key=lambda group: -len(group[1]))[:_FAULTS]
-    ]
-
-
-def _setup(contents: Contents) -> Table:
-    rows = []
-    for row in contents.algorithms:
-        wishes = f", {row['wanted']} alternatives" if row["wanted"] else ""
-        wishes += f", tolerance {row['tolerance']:g}" if row["tolerance"] else ""
-        code = f" (own code {row['code']})" if row["code"] else ""
-        rows.append([row["algorithm"], row["budget"] + wishes, row["wiring"] + code])
-    return Table("Algorithms", ["Label", "Budget", "Wiring"], rows, 3)
+    faults = []
+    for (algorithm, cause), runs in sorted(groups, key=lambda group: -len(group[1]))[:_FAULTS]:
+        named = [f"{run.instance} (seed {run.seed})" for run in runs.head(20).itertuples()]
+        faults.append(Fault(algorithm, cause[:300], len(runs), named, runs["error"].iloc[0]))
+    return faults

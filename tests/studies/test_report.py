@@ -1,16 +1,22 @@
 import base64
 import csv
 import math
+import re
 import shutil
+import subprocess
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 
 from harmoflow.studies.export import write_runs
+from harmoflow.studies.report import parts
+from harmoflow.studies.report.cells import Table
+from harmoflow.studies.report.drawing import keep_apart, panels
 from harmoflow.studies.report.figures import convergence
-from harmoflow.studies.report.tables import Table
-from harmoflow.studies.report.text import latex, markdown
+from harmoflow.studies.report.latex import latex
+from harmoflow.studies.report.markdown import markdown
+from harmoflow.studies.report.tables import study_tables
 from harmoflow.studies.store import Store
 
 HOSTILE = "<b>=1+1_%"
@@ -35,8 +41,8 @@ def test_labels_stay_text_in_the_terminal_and_the_csv(hostile):
 
 def test_labels_stay_text_in_latex_and_markdown():
     table = Table("T", ["Label", "n"], [[HOSTILE, "1"], ["[a|b] \\x&", "2"]])
-    assert r"\textless{}b\textgreater{}=1+1\_\% & 1 \\" in latex([table])
-    assert r"{[}a\textbar{}b] \textbackslash{}x\& & 2 \\" in latex([table])
+    assert r"\textless{}b\textgreater{}=1+1\_\% & 1 \\" in latex({"t": table})
+    assert r"{[}a\textbar{}b] \textbackslash{}x\& & 2 \\" in latex({"t": table})
     assert "| \\<b\\>=1+1\\_% | 1 |\n| \\[a\\|b\\] \\\\x\\& | 2 |" in markdown("T", [], [table])
 
 
@@ -93,3 +99,41 @@ def test_a_convergence_curve_starts_with_the_first_schedule_and_ends_at_the_arpd
     curve = convergence(fabricate({"a": [100, 200], "b": [110, 200]})._contents.comparison, "b")
     assert curve.index[0] == pytest.approx(0.1, rel=0.06)
     assert [curve.iloc[0], curve.iloc[-1]] == pytest.approx([12.5, 5])
+
+
+def test_the_tables_compile_with_labels_and_fit_an_article(fabricate):
+    if not (pdflatex := shutil.which("pdflatex")):
+        pytest.skip("pdflatex is not installed")
+    labels = [HOSTILE, *OTHERS, "IOHS(improve=IOA(RZ(across=False),PE(across=False)),size=5)", "W" * 70, "a --b"]
+    labels += [f"IOHS without DNEH, IOA and the rest of it, {number}" for number in range(5)]
+    sizes = [(20 + 10 * (index % 12), 2 + index % 5, 5) for index in range(60)]
+    results = fabricate(
+        {label: 1e6 + 9e4 * place + np.arange(60) for place, label in enumerate(labels)}, sizes, known=7
+    )
+    contents = results._contents
+    tables = study_tables(contents) | {"operators": parts.operators_table(parts.operator_means(contents))}
+    text = latex({name: table for name, table in tables.items() if table.rows})
+    (results.folder / "article.tex").write_text(
+        r"\documentclass[11pt]{article}\usepackage{booktabs,longtable}\begin{document}" + f"\n{text}\\end{{document}}"
+    )
+    command = [pdflatex, "-interaction=nonstopmode", "article.tex"]
+    log = subprocess.run(command, cwd=results.folder, capture_output=True, text=True, check=True).stdout
+    assert not re.findall("Overfull.*|Float too large.*", log)
+    names = re.findall(r"\\label\{tab:(.*?)\}", text)
+    assert len(set(names)) == text.count("\\caption") and {"summary", "jobs", "jobs-2", "objectives"} <= set(names)
+
+
+@pytest.mark.parametrize(("means", "least"), [([0.07, 0.12, 2.3, 17], 0.05), ([0.5, 1, 1.5, 2], 0.25)])
+def test_the_leaders_of_a_plot_stay_apart(means, least):
+    _, (ax,) = panels(1, 3)
+    ax.plot(means)
+    keep_apart(ax, "y", means)
+    ax.autoscale_view()
+    (_, first), (_, second) = (ax.transScale + ax.transLimits).transform([(0, mean) for mean in means[:2]])
+    assert second - first > least
+    assert ("logarithmic" in ax.get_ylabel()) == (means[-1] == 17)
+
+
+def test_a_parts_gain_is_that_of_one_call(fabricate):
+    means = parts.operator_means(fabricate({"a": [100, 200]})._contents).set_index("part")
+    assert means.loc["improve", ["calls", "time", "success", "gain"]].tolist() == pytest.approx([5, 80, 40, 1.5])

@@ -1,8 +1,12 @@
+import itertools
 import math
+import re
 
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import stats
 
 from harmoflow.studies import statistics
@@ -115,24 +119,48 @@ def test_a_grid_averages_each_level_over_the_other_parameter(fabricate):
     assert results.contributions()["difference"].tolist() == pytest.approx([3, 6, 1, 2])
 
 
-def test_anova_agrees_with_linear_models_of_the_long_table():
-    from statsmodels.formula.api import ols
-    from statsmodels.stats.anova import anova_lm
+def test_eleven_wins_and_three_losses_of_one_size_are_not_significant():
+    row = statistics.paired_tests([[-1] * 11 + [1] * 3]).iloc[0]
+    assert row.p == pytest.approx(2 * 470 / 2**14)  # 0.057
+    assert not row.significant
 
-    random = np.random.default_rng(2)
-    sizes = pd.DataFrame({"jobs": random.choice([20, 50, 99], 17), "factories": random.choice([2, 3], 17)})
-    table = pd.DataFrame(random.normal(size=(17, 3)) + np.outer(sizes["jobs"], [0, 0.01, 0.02]), columns=list("abc"))
-    ours = statistics.anova(table, sizes, {}).set_index("term")
-    long = table.join(sizes).reset_index(names="i").melt(["i", *sizes], var_name="algorithm")
-    full = ols("value ~ C(i) + algorithm", long).fit()
-    assert ours.loc["algorithm", "sum_of_squares"] == pytest.approx(anova_lm(full, typ=2).loc["algorithm", "sum_sq"])
-    crossed = [
-        ols(f"value ~ algorithm * ({terms})", long).fit() for terms in ("C(factories)", "C(factories) + C(jobs)")
-    ]
-    between = anova_lm(ols("mean ~ C(jobs) + C(factories)", sizes.assign(mean=table.mean(axis=1))).fit(), typ=2)
-    assert ours.loc["jobs", "p"] == pytest.approx(between.loc["C(jobs)", "PR(>F)"])
-    both = ours.loc[["jobs", "algorithm x jobs"], "sum_of_squares"].sum()
-    assert both == pytest.approx(crossed[0].ssr - crossed[1].ssr)
-    residuals = ours.loc[["residual within instances", "residual between instances"], ["sum_of_squares", "df"]].sum()
-    assert residuals.tolist() == pytest.approx([crossed[1].ssr, crossed[1].df_resid])
-    assert ours.loc["algorithm x jobs", "df"] == 4
+
+@given(st.lists(st.integers(-4, 4), min_size=1, max_size=11))
+def test_wilcoxons_p_is_the_share_of_signs_that_are_as_extreme(differences):
+    untied = np.array([value for value in differences if value], float)
+    ranks = stats.rankdata(abs(untied))
+    sums = [abs(ranks @ signs) for signs in itertools.product((-1, 1), repeat=len(untied))]
+    expected = np.mean(np.array(sums) >= abs(ranks @ np.sign(untied)))
+    assert statistics.signed_rank_test(np.array(differences, float))[1] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("count", "within"), [(1000, 1e-9), (3000, 1e-2)])
+def test_many_differences_of_one_size_give_the_sign_test(count, within):
+    wins = count // 2 + 40
+    _, p = statistics.signed_rank_test(np.r_[-np.ones(wins), np.ones(count - wins)])
+    assert p == pytest.approx(stats.binomtest(wins, count).pvalue, rel=within)
+
+
+def test_friedmans_statistic_agrees_with_scipy_under_ties():
+    table = pd.DataFrame(np.random.default_rng(3).integers(0, 3, (15, 4)), dtype=float)
+    assert statistics.friedman(table)[0] == pytest.approx(stats.friedmanchisquare(*table.to_numpy().T).statistic)
+    assert statistics.friedman(pd.DataFrame([[1.0, 2, 3]] * 8)) == pytest.approx((16, 2 / 2**8))
+
+
+def test_many_small_wins_and_a_few_large_losses_name_no_winner(fabricate):
+    base = np.full(30, 1000.0)
+    verdict = fabricate({"a": np.r_[base[:27] - 1, base[27:] + 8], "b": base}).verdict
+    assert verdict.startswith("No single winner. a has the lowest")
+    assert "beats b on most instances, but is not shown to be better on average" in verdict
+
+
+def test_an_ablation_answers_its_own_question_first(fabricate):
+    base, out = np.full(12, 100.0), "without it"
+    settings = {"no start": {"start": out}, "no IOA": {"improve": out}, "HS": {"start": out, "improve": out}}
+    objectives = {"IOHS": base, "no start": base + [0, 0, 1, -2] * 3, "no IOA": base + 2, "HS": base + 17}
+    results = fabricate(objectives, None, settings)
+    assert results.verdict.startswith(
+        'IOHS is significantly better than HS by 17.09 points and "no IOA" by 2.01 points. '
+        'It shows no difference from "no start".'
+    )
+    assert re.search(r"HS .* 0-0-12 +0.001", str(results))

@@ -6,6 +6,7 @@ from harmoflow import InputError, read, solve
 from harmoflow.algorithms import HS, IOHS
 from harmoflow.problems import DPFSP
 from harmoflow.studies import Configuration, Results, Study, crew
+from harmoflow.studies.report import setup
 
 HERE = {"workers": 0, "report": False, "progress": False}
 
@@ -128,3 +129,17 @@ def test_bad_arguments_leave_no_folder(tmp_path, arguments, message):
     with pytest.raises(InputError, match=message):
         run(tmp_path / "out", **arguments)
     assert not (tmp_path / "out").exists()
+
+
+def test_the_report_names_the_processor_and_the_source_of_each_instance(tmp_path):
+    (tmp_path / "shop.csv").write_text("Job,Cut,Sew\nx,1,2\ny,3,4\nz,5,6\n")
+    instances = [read("Ta001_2"), "P60_2_5_1", tmp_path / "shop.csv", DPFSP([[1]], label="Ta002")]
+    results = run(tmp_path / "out", ["dneh"], instances)
+    assert results.runs["source"].str.partition(";")[0].tolist() == [
+        "Taillard's instances, in several factories",
+        "Generated in the sizes of the IOHS paper, with times from 5 to 99",
+        "The file shop.csv",
+        "Built in Python",
+    ]
+    assert "best-known values from Gogos 2023" in setup.instances_table(results._contents).rows[0][0]
+    assert setup.machines(results._contents)[0].startswith(f"CPU: {results.runs.loc[0, 'cpu']},")

@@ -20,6 +20,7 @@ _COMMANDS = {
     "compare": ("studies", "compare"),
     "ablate": ("studies", "ablate"),
     "study": ("studies", "study"),
+    "tune": ("tune", "tune"),
     "list": ("listing", "listing"),
     "check": ("check", "check"),
 }

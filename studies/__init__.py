@@ -1,4 +1,4 @@
-"""Comparisons and ablations: plan the runs, store them, and test the differences."""
+"""Comparisons, ablations and tuning: plan the runs, store them, and test the differences."""
 
 from typing import TYPE_CHECKING
 
@@ -9,10 +9,17 @@ if TYPE_CHECKING:
     from .plan import read_plan
     from .results import Results
     from .study import Study
+    from .tuning.tuner import tune
 
-__all__ = ["Configuration", "Results", "Study", "ablation", "grid", "read_plan"]
+__all__ = ["Configuration", "Results", "Study", "ablation", "grid", "read_plan", "tune"]
 
 __getattr__, __dir__ = lazy_exports(
     __name__,
-    {".designs": "Configuration ablation grid", ".plan": "read_plan", ".results": "Results", ".study": "Study"},
+    {
+        ".designs": "Configuration ablation grid",
+        ".plan": "read_plan",
+        ".results": "Results",
+        ".study": "Study",
+        ".tuning.tuner": "tune",
+    },
 )

@@ -54,6 +54,10 @@ class Budget:
             raise InputError(f"the time {self._text!r} gives {value:g} s; it must be a positive number of seconds")
         return value
 
+    @property
+    def only_iterations(self) -> bool:
+        return not self.timed
+
     def check(self, problems: Iterable["Problem"]) -> None:
         """Refuses a formula that gives no limit on one of the problems."""
         for problem in problems:

@@ -83,7 +83,7 @@ def ablation(
         parts = removable(base)
     elif isinstance(parts, str):
         parts = [parts]
-    options = {path: _listed(parts[path]) if isinstance(parts, Mapping) else [None] for path in parts}
+    options = {path: listed(parts[path]) if isinstance(parts, Mapping) else [None] for path in parts}
     singles = [{path: option} for path, choices in options.items() for option in choices]
     if not singles:
         raise InputError(f"{label} has no part to leave out; name the parts to swap")
@@ -110,7 +110,7 @@ def grid(
     label = label or type(base.algorithm).__name__
     if not isinstance(values, Mapping) or not values:
         raise InputError(f"a grid needs values by path, such as {{'vary.memory_rate': [0.7, 0.9]}}, not {values!r}")
-    changes = _combinations({path: _listed(options) for path, options in values.items()})
+    changes = _combinations({path: listed(options) for path, options in values.items()})
     variants = [derived(base, change) for change in changes]
     return {_label(label, variant): variant for variant in variants}
 
@@ -124,7 +124,7 @@ def derived(base: Configuration, changes: Mapping[str, object]) -> Configuration
         algorithm = algorithm.changed(others)
     for path in reversed(dropped):  # from the end, so that the paths of the others stay as they are
         algorithm = algorithm.without(path)
-    settings = {path: WITHOUT + _name(base, path) if path in dropped else _shown(new) for path, new in changes.items()}
+    settings = {path: WITHOUT + _name(base, path) if path in dropped else shown(new) for path, new in changes.items()}
     family = base.family or repr(base.algorithm)
     return replace(base, algorithm=algorithm, family=family, settings={**base.settings, **settings})
 
@@ -163,12 +163,12 @@ def _same(one: Configuration, other: Configuration) -> bool:
     return repr(a) == repr(b) and code_digest(a) == code_digest(b)
 
 
-def _listed(options: object) -> list[object]:
+def listed(options: object) -> list[object]:
     options = _unwrapped(options)
-    listed = [_unwrapped(option) for option in options] if isinstance(options, list | tuple | range) else [options]
-    if not listed or len({_shown(option) for option in listed}) < len(listed):
+    values = [_unwrapped(option) for option in options] if isinstance(options, list | tuple | range) else [options]
+    if not values or len({shown(option) for option in values}) < len(values):
         raise InputError(f"the values {options!r} must be at least one, and each must print differently")
-    return listed
+    return values
 
 
 def _unwrapped(value: object) -> object:
@@ -190,7 +190,7 @@ def _name(base: Configuration, path: str) -> str:
     return name if alone and name.isidentifier() and not isinstance(parts[path], Combinator) else path
 
 
-def _shown(value: object) -> str:
+def shown(value: object) -> str:
     """A value for a label: an operator without the parameters that it has by default."""
     text = shown_value(value).rpartition("<locals>.")[2] if inspect.isroutine(value) else shown_value(value)
     with suppress(TypeError, InputError):

@@ -4,6 +4,7 @@ import hashlib
 from dataclasses import dataclass
 from functools import cached_property
 
+from ..framework.errors import number, whole
 from .budget import Budget
 from .designs import Configuration
 from .identity import code_digest
@@ -55,3 +56,21 @@ class Entrant:
     @cached_property
     def _pickled(self) -> bytes:
         return pickled(f"the algorithm {self.label!r}", self.configuration.algorithm)
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The limits and wishes of a study, which hold for each algorithm that has none of its own."""
+
+    time: float | str | None = None
+    iterations: int | None = None
+    scale: float = 1.0
+    alternatives: int | None = None
+    tolerance: float = 0.0
+
+    def entrant(self, label: str, own: Configuration) -> Entrant:
+        limits = self if own.time is None and own.iterations is None else own
+        budget = Budget(limits.time, limits.iterations, scale=self.scale)
+        wanted = self.alternatives if own.alternatives is None else own.alternatives
+        tolerance = number("tolerance", self.tolerance if own.tolerance is None else own.tolerance)
+        return Entrant(label, own, budget, None if wanted is None else whole("alternatives", wanted, 1), tolerance)

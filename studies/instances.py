@@ -44,6 +44,8 @@ class Case:
     def row(self) -> InstanceRow:
         code, known = code_digest(self.problem), record(self.problem)
         jobs, factories, machines = self.size
+        notes = [printable(note).removesuffix(".") for note in self.problem.notes]
+        notes += [f"best-known values from {known.citation}"] if known else []
         return {
             "instance": self.name,
             "hash": self.problem.fingerprint() + (f"-{code}" if code else ""),
@@ -53,7 +55,7 @@ class Case:
             "factories": int(factories),
             "machines": None if machines is None else plain(machines),
             "best_known": plain(known.value) if known else None,
-            "source": self._source() + (f"; best-known values from {known.citation}" if known else ""),
+            "source": "; ".join([self._source(), *notes]),
         }
 
     def _source(self) -> str:

@@ -80,7 +80,7 @@ class Results:
     def __str__(self) -> str:
         from .report.terminal import terminal_text
 
-        return terminal_text(self._contents)
+        return terminal_text(self._contents, self.verdict)
 
     def __repr__(self) -> str:
         return f"<Results of {len(self.runs)} runs in {self.folder}>"

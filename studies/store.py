@@ -118,6 +118,11 @@ class Store:
         query = "SELECT algorithm, instance, replication, objective FROM runs WHERE status = 'done'"
         return {row[:3]: row[3] for row in self._copy.execute(query)}
 
+    def errors(self) -> dict[tuple[str, str, int], str]:
+        """The error of each run that failed, likewise."""
+        query = "SELECT algorithm, instance, replication, error FROM runs WHERE status = 'failed'"
+        return {row[:3]: row[3] for row in self._copy.execute(query)}
+
     def runs(self, details: bool = False) -> list[dict[str, object]]:
         """All runs with their `COLUMNS`, in an order that does not depend on when they ended."""
         deviation = "100.0 * (objective - best_known) / best_known AS deviation"

@@ -6,12 +6,11 @@ from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
-from ..framework.errors import InputError, number, whole
-from .budget import Budget
+from ..framework.errors import InputError, whole
 from .cluster import Scheduler
 from .crew import Crew, hired
 from .designs import Configuration, Wiring, configured, default_label
-from .entrant import Entrant
+from .entrant import Terms
 from .export import check_figures, write_runs
 from .instances import Sources, by_round, cases_of
 from .locks import locked
@@ -63,13 +62,8 @@ class Study:
         self.seed = whole("seed", seed)
         self.title = None if title is None else str(title)
         self.algorithms = labelled(algorithms)
-        self._entrants = []
-        for label, own in self.algorithms.items():
-            limits = (time, iterations) if own.time is None and own.iterations is None else (own.time, own.iterations)
-            wanted = alternatives if own.alternatives is None else own.alternatives
-            wanted = None if wanted is None else whole("alternatives", wanted, 1)
-            tolerated = number("tolerance", tolerance if own.tolerance is None else own.tolerance)
-            self._entrants.append(Entrant(label, own, Budget(*limits, scale=scale), wanted, tolerated))
+        terms = Terms(time, iterations, scale, alternatives, tolerance)
+        self._entrants = [terms.entrant(label, own) for label, own in self.algorithms.items()]
         self._cases = by_round(cases_of(instances, reading or {}), per_size)
         if not self._cases:
             raise InputError("a study needs at least one instance")

@@ -9,7 +9,6 @@ from rich.text import Text
 
 from ...formats.text import printable
 from ..contents import Contents
-from ..verdict import verdict
 from .caveats import caveats
 from .cells import Table
 from .tables import contributions_table, summary_table
@@ -18,8 +17,8 @@ _TERMINAL_ROWS = 12
 _RULED = rich.box.Box("    \n    \n -- \n" + "    \n" * 5, ascii=True)  # a rule under the header, in any encoding
 
 
-def terminal_text(contents: Contents) -> str:
-    """The short tables, the verdict and the caveats. The tables fit the terminal, if there is one."""
+def terminal_text(contents: Contents, answer: str) -> str:
+    """The short tables, the `answer` and the caveats. The tables fit the terminal, if there is one."""
     screen, text = Console(), io.StringIO()
     width = screen.width if screen.is_terminal else 200
     console = Console(file=text, width=width, force_terminal=False, force_jupyter=False)
@@ -28,7 +27,7 @@ def terminal_text(contents: Contents) -> str:
             if table.rows:
                 console.print(_terminal(table))
                 console.print()
-    for line in (*verdict(contents.comparison).split("\n"), *caveats(contents)):
+    for line in (*answer.split("\n"), *caveats(contents)):
         console.print(Text(printable(line)), soft_wrap=True)
     return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
 

@@ -26,7 +26,7 @@ _OPTIONS: dict[str, tuple[type, str | None, str, str]] = {
     "encoding": (str, "NAME", _FILE, "Encoding of a text file, such as cp1250."),
     "header": (bool, None, _FILE, "Whether the first row holds headings."),
     "decimal": (str, "point|comma", _FILE, "The decimal mark, which settles 1,250."),
-    "empty": (str, "zero", _FILE, "Read an empty cell or a missing operation as a time of 0."),
+    "empty": (str, "zero", _FILE, "An empty cell or missing operation is a time of 0, which still waits its turn."),
     "unit": (str, "UNIT", _FILE, "seconds, minutes or hours: of plain numbers beside durations such as 1:30."),
     "machines": (list[str], "A,B,...", _COLUMNS, "The machines, in the order of the route."),
     "ignore": (list[str], "A,B,...", _COLUMNS, "Columns to set aside, or data such as setups."),

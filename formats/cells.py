@@ -4,20 +4,15 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
-import numpy as np
-
-from ..framework.errors import InputError
-from . import headings, limits
-from .grid import Column, Table
-from .options import Options, quoted
+from . import headings
 
 BLANKS = frozenset(("", "-", "\u2013", "\u2014"))
 
 _NARROW = {0x2212: "-", **{code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}}  # minus; full-width forms
-_GAP = "[ '\u2019]"
-_SPELLINGS = {
+GAP = "[ '\u2019]"
+SPELLINGS = {
     mark: re.compile(
-        rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:(?:{_GAP}\d{{3}})+|(?:[{other}]\d{{3}})+))(?:[{point}]\d*)?|[{point}]\d+)"
+        rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:(?:{GAP}\d{{3}})+|(?:[{other}]\d{{3}})+))(?:[{point}]\d*)?|[{point}]\d+)"
         r"(?:[eE][-+]?\d{1,3})?"
     )
     for mark, point, other in (("point", ".", ","), ("comma", ",", "."))
@@ -25,15 +20,16 @@ _SPELLINGS = {
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))?")
 _SPOKEN = re.compile(r"(\d{1,9}) ?h ?([0-5]?\d) ?(?:m|min)?", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d_]+)\.?")
+_MEASURED = re.compile(r"([^\d\s]{0,3}) ?(\d(?:[\d.,' ]*\d)?) ?(\D{0,20})")
 _DATE = re.compile(r"(\d{1,4}([-./])\d\d?\2\d{1,4}|\d\d?[-. ]+[^\W\d_]{3,9}([-., ]+\d{2,4})?)([ T].*)?")
 
 
 class Exact(str):
-    """The text of a number that a workbook or DataFrame stored as one. Its point is a decimal point."""
+    """The text of a number that a workbook or DataFrame stored as one, perhaps with a unit. Its point is decimal."""
 
 
 @lru_cache(maxsize=4096)
-def _parts(cell: str) -> tuple[str, str | None] | None:
+def number_and_unit(cell: str) -> tuple[str, str | None] | None:
     """The number in a cell and its unit ("clock" for h:mm), or None if it holds none."""
     if len(cell) > 40:
         return None
@@ -43,13 +39,13 @@ def _parts(cell: str) -> tuple[str, str | None] | None:
     if _CLOCK.fullmatch(cell):
         return cell, "clock"
     unit = None
-    if (match := _WITH_UNIT.fullmatch(cell)) and match[2].lower() in headings.UNITS and match[2] not in ("S", "D"):
-        cell, unit = match[1], headings.UNITS[match[2].lower()]
-    return (cell, unit) if any(spelling.fullmatch(cell) for spelling in _SPELLINGS.values()) else None
+    if (match := _WITH_UNIT.fullmatch(cell)) and headings.time_unit(match[2]) and match[2] not in ("S", "D"):
+        cell, unit = match[1], headings.time_unit(match[2])
+    return (cell, unit) if any(spelling.fullmatch(cell) for spelling in SPELLINGS.values()) else None
 
 
 def is_number(cell: str) -> bool:
-    return cell.isdecimal() or _parts(cell) is not None
+    return cell.isdecimal() or number_and_unit(cell) is not None
 
 
 def is_date(cell: str) -> bool:
@@ -64,118 +60,20 @@ def is_run(cells: Sequence[str]) -> bool:
     return all(int(cell) == number for number, cell in enumerate(cells, int(cells[0])))
 
 
-def values(table: Table, columns: Sequence[Column], options: Options) -> tuple[np.ndarray, str | None]:
-    """The columns' numbers as [row][column], all in one unit, and that unit if the table names any."""
-    parsed = [_parse(table, column, options) for column in columns]
-    mark = options.decimal or _decimal_mark(table, columns, parsed)
-    amounts = [
-        {cell: _amount(table, column, cell, *parts, mark) for cell, parts in found.items()}
-        for column, found in zip(columns, parsed, strict=True)
-    ]
-    plain, unit = _units(table, columns, amounts, options)
-    result = np.empty((len(table.lines), len(columns)))
-    for index, (column, found) in enumerate(zip(columns, amounts, strict=True)):
-        scaled = {}
-        for cell, (value, own) in found.items():
-            if unit and (own or plain) != unit and value:
-                value = round(value * headings.SECONDS.get(own or plain or "", 1) / headings.SECONDS[unit], 9)
-            if value > limits.VALUE:
-                raise InputError(f"{table.where(column, cell)}: {quoted(cell)} is past the limit of 1e15")
-            scaled[cell] = value
-        result[:, index] = np.fromiter(map(scaled.__getitem__, column.cells), float, len(column.cells))
-    return result, unit
+def is_formula(cell: str) -> bool:
+    return cell.startswith("=") and len(cell) > 1
 
 
-def _parse(table: Table, column: Column, options: Options) -> dict[str, tuple[str, str | None]]:
-    """The number and unit of each distinct cell."""
-    noun = {"due": "due date", "release": "release date", "weights": "weight"}.get(column.role or "", "time")
-    found: dict[str, tuple[str, str | None]] = {}
-    for cell in dict.fromkeys(column.cells):
-        parts = (cell, None) if cell.isdecimal() or isinstance(cell, Exact) else _parts(cell)
-        if cell in BLANKS and options.empty and noun in ("time", "release date"):
-            parts = "0", None
-        if parts is not None:
-            found[cell] = parts
-            continue
-        ignore = f"--ignore {column.option}"
-        if cell in BLANKS and noun == "time":
-            cause = "the cell is empty; enter its time, or pass --empty zero if the job skips this machine"
-        elif cell in BLANKS:
-            mend = "--empty zero" if noun == "release date" else ignore
-            cause = f"the cell is empty; enter its {noun}, or pass {mend}"
-        elif noun == "time":
-            mend = f"enter 0 if the job skips this machine, or pass {ignore} if this is no machine"
-            cause = f"{quoted(cell)} is not a time; {mend}"
-        else:
-            kind = "a calendar date" if is_date(cell) else f"not a {noun}"
-            mend = "a number" if noun == "weight" else "the working time from the start of the plan"
-            cause = f"{quoted(cell)} is {kind}; enter {mend}, or pass {ignore}"
-        raise InputError(f"{table.where(column, cell)}: {cause}")
-    return found
+def is_measure(cell: str) -> bool:
+    """Whether the cell is a number of something other than time: "50%", "$12", "40 pcs" or "3 kg"."""
+    match = _MEASURED.fullmatch(cell[:60].translate(_NARROW))
+    if not match or not is_number(match[2]):
+        return False
+    unit = (match[1] + match[3]).strip()
+    return headings.is_other_unit(unit)
 
 
-def _decimal_mark(table: Table, columns: Sequence[Column], parsed: list[dict[str, tuple[str, str | None]]]) -> str:
-    """The one decimal mark that fits each number. 1,250 fits both, and is refused unless another number decides."""
-    witnesses: dict[tuple[str, ...], tuple[Column, str]] = {}
-    for column, found in zip(columns, parsed, strict=True):
-        for cell, (text, unit) in found.items():
-            if unit != "clock" and ("," in text or "." in text) and not isinstance(cell, Exact):
-                marks = tuple(mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(text))
-                if len(marks) == 2 and "." in text and table.points:
-                    marks = ("usual",)
-                witnesses.setdefault(marks, (column, cell))
-    point, comma, either = witnesses.get(("point",)), witnesses.get(("comma",)), witnesses.get(("point", "comma"))
-    if point and comma:
-        cause = f"{quoted(comma[1])} has a decimal comma, but {quoted(point[1])} has a decimal point"
-        raise InputError(f"{table.where(*comma)}: {cause}; use one of them throughout")
-    if either and not (point or comma):
-        cause = f"{quoted(either[1])} may be a decimal or a number in thousands"
-        raise InputError(f"{table.where(*either)}: {cause}; pass --decimal point or --decimal comma")
-    return "comma" if comma else "point"
-
-
-def _amount(
-    table: Table, column: Column, cell: str, text: str, unit: str | None, mark: str
-) -> tuple[float, str | None]:
-    """A cell's value and its own unit, or else its heading's. The value of a "clock" is in seconds."""
-    if unit == "clock":
-        parts = [float(part.replace(",", ".")) for part in text.split(":")]
-        if len(parts) == 2 and re.search(r"(?<!:)\bm(m|in)?:s", column.heading, re.IGNORECASE):
-            parts.insert(0, 0)
-        return sum(part * seconds for part, seconds in zip(parts, (3600, 60, 1), strict=False)), unit
-    if not (text.isdecimal() or isinstance(cell, Exact)):
-        if not _SPELLINGS[mark].fullmatch(text):
-            raise InputError(f"{table.where(column, cell)}: {quoted(cell)} does not fit --decimal {mark}; correct it")
-        text = re.sub(_GAP, "", text).replace("," if mark == "point" else ".", "").replace(",", ".")
-    if (value := float(text)) < 0:
-        raise InputError(f"{table.where(column, cell)}: {quoted(cell)} is negative; enter 0 or more")
-    return value, unit or column.unit
-
-
-def _units(
-    table: Table, columns: Sequence[Column], amounts: list[dict[str, tuple[float, str | None]]], options: Options
-) -> tuple[str | None, str | None]:
-    """The unit of the numbers that have none, and the unit to convert to: the smallest, so that nothing rounds."""
-    seen: dict[str | None, tuple[Column, str]] = {}
-    timed: set[str | None] = set()
-    for column, found in zip(columns, amounts, strict=True):
-        for cell, (value, unit) in found.items():
-            if unit == "clock":
-                unit = "seconds" if value % 60 else "minutes"
-            if value or unit:
-                seen.setdefault(unit, (column, cell))
-                if column.role not in ("due", "release"):
-                    timed.add(unit if unit == column.unit else "typed")
-    named = {unit for unit in (*seen, options.unit) if unit}
-    if not named:
-        return None, None
-    smallest = min(named, key=headings.SECONDS.__getitem__)
-    if "days" in named and len(named) > 1:
-        mend = f"a working day has no fixed length, so enter it in {smallest}"
-        raise InputError(f"{table.where(*seen['days'])}: this is in days and other times are not; {mend}")
-    # Dates without a unit are in that of the machines' headings, if there is just one.
-    if None in seen and not options.unit and not timed == named == {smallest}:
-        other = seen[smallest]
-        cause = f"{quoted(seen[None][1])} has no unit, but {quoted(other[1])} in {table.name(other[0])} has one"
-        raise InputError(f"{table.where(*seen[None])}: {cause}; pass --unit seconds, minutes or hours")
-    return options.unit or smallest, smallest
+def ordinal(cell: str) -> float | None:
+    """The number of a step that is written "10", "10.0", "0010" or "Op 10"."""
+    match = re.fullmatch(r"[^\d]{0,20}(\d{1,15}(?:[.,]\d{1,15})?)[^\w]?", cell)
+    return float(match[1].replace(",", ".")) if match else None

@@ -5,11 +5,12 @@ from itertools import pairwise
 
 from ..framework.errors import InputError
 from . import headings
-from .cells import BLANKS, is_date, is_number, is_run
+from .cells import BLANKS, is_date, is_measure, is_number, is_run
 from .grid import Column, Table
 from .instance import DATA
 from .options import Column as Named
 from .options import Options, flag, quoted
+from .refusals import hybrid, job_shop
 
 _BY_OPTION = {"job_column": "job", "due_column": "due", "release_column": "release", "weight_column": "weights"}
 
@@ -80,26 +81,53 @@ def machine_columns(table: Table, options: Options) -> list[Column]:
             if column not in machines:
                 column.role = "text" if _is_text(column) else "other"
         return machines
+    _refuse_machine_names(table)
     for column in having(table, "machine", "stage"):
-        column.role = "other" if is_run(column.cells) else "doubtful"
+        fixed = (
+            column.role == "machine" and len(set(column.cells)) == 1 < len(column.cells) and having(table, "numbered")
+        )
+        column.role = "other" if fixed or is_run(column.cells) else "doubtful"
     for column in having(table, None, "time", "doubtful"):
         if not any(column.cells) and not headings.is_trade(column.heading):
             column.role = "other"
+        elif _is_measured(column):
+            column.role = "measured"
         elif _is_text(column) or (column is table.columns[0] and _is_mostly_text(column)):
             column.role = "text"
     _find_ids(table)
     machines = having(table, None, "numbered", "time", "doubtful")
     if not machines:
-        raise InputError(f"{table.source} has no column of processing times; name them with --machines")
+        why = "".join(f", and {table.name(column)} is a quantity" for column in having(table, "quantity")[:1])
+        mend = "add a column of times for each machine, or name those columns with --machines"
+        raise InputError(f"{table.source} holds no processing times{why}; {mend}")
     numbered = len(having(table, "numbered"))
     for column in machines:
         if column.role == "doubtful":
-            raise doubt(table, column, "its heading suggests other data")
+            raise doubt(table, column, "its heading suggests other data than a processing time")
         if table.headed and not column.heading and any(other.heading for other in machines):
             raise doubt(table, column, "it has no heading")
         if column.role != "numbered" and numbered >= 2 and not headings.is_trade(column.heading):
             column.role = "stray"  # unless it turns out to be the total
     return machines
+
+
+def _refuse_machine_names(table: Table) -> None:
+    """Refuse columns "Machine of step 1", "Machine of step 2" and so on, if they differ by job."""
+    steps = having(table, "machine")
+    if len(steps) > 1 and len({headings.stem(column.heading) for column in steps}) == 1:
+        used = [set(column.cells) - BLANKS for column in steps]
+        for column in [column for column, names in zip(steps, used, strict=True) if len(names) > 1]:
+            shop = hybrid if sum(map(len, used)) == len(set.union(*used)) else job_shop
+            raise shop(table.source, f"the machine in {table.name(column)} differs by job")
+
+
+def fill_down(table: Table, column: Column) -> None:
+    """A name often stands only in the first of its rows."""
+    if column.cells[0] and not all(column.cells):
+        name = ""
+        column.cells = [name := cell or name for cell in column.cells]
+        kind = "factory" if column.role == "factory" else "job"
+        table.notes.append(f"a row without a {kind} belongs to the {kind} above it")
 
 
 def in_route_order(table: Table, machines: list[Column]) -> list[Column]:
@@ -131,6 +159,12 @@ def _is_text(column: Column) -> bool:
     if any(map(is_number, cells)) or headings.is_trade(column.heading) or column.unit:
         return False
     return not cells or not all(cell[0] in "0123456789=#" and not is_date(cell) for cell in cells)
+
+
+def _is_measured(column: Column) -> bool:
+    """Whether the cells are percentages, prices, pieces or the like, under a heading that names no machine."""
+    cells = (cell for cell in column.cells if cell not in BLANKS and cell != "0")
+    return is_measure(next(cells, "")) and all(map(is_measure, cells)) and not headings.is_trade(column.heading)
 
 
 def _is_mostly_text(column: Column) -> bool:

@@ -4,6 +4,7 @@ import codecs
 import re
 
 from ..framework.errors import InputError
+from .vocabulary import is_known
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -18,8 +19,16 @@ _ALPHABETS = (
     *(("cp1250", letters) for letters in ("ąćęłńóśźż", "áäčďéěíľňóôřšťúůýž", "áéíóöőúüű", "ăâîşţ", "čćđšž")),
     ("cp1254", "çğ\u0131İöşü"),
 )
+_BINARY = "[\x01-\x08\x0e-\x19]"
 _SIGNS = "\xa0°€£§µ\xd7\u2013\u2014\u2018\u2019“”„"
-_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "gb18030", "cp932", "cp949", "cp950"]
+_OTHER_ALPHABETS = ["cp1251", "cp1253", "cp1255", "cp1256"]
+# Each of these standards puts its everyday characters first, and the bytes of another code page seldom all fall there.
+_EVERYDAY = {
+    "cp949": rb"[\xa1\xa3\xb0-\xc8][\xa1-\xfe]",
+    "gb18030": rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]",
+    "cp950": rb"[\xa1\xa4-\xc6][\x40-\xfe]",
+    "cp932": rb"[\x81-\x83\x88-\x98][\x40-\xfc]",
+}
 
 
 def decode(raw: bytes, where: str, encoding: str | None, notes: list[str]) -> str:
@@ -36,31 +45,63 @@ def decode(raw: bytes, where: str, encoding: str | None, notes: list[str]) -> st
     except UnicodeError:
         if encoding:
             raise InputError(f"{where} is not whole {encoding} text; save it again as UTF-8") from None
-        encoding = "latin-1" if b"\0" in raw else _code_page(raw)
+        encoding = "latin-1" if re.search(_BINARY.encode(), raw) and b"\0" in raw else _code_page(raw)
         text = raw.decode(encoding, "replace")
         notes.append(f"names decoded as {encoding} (a guess: pass --encoding if they look wrong)")
     text = text.replace("\ufeff", "").removesuffix("\x1a")
     if "\0" in text:
-        raise InputError(f"{where} is neither text nor an xlsx workbook; save it as CSV or xlsx")
+        text = _without_nuls(text, where, notes)
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _without_nuls(text: str, where: str, notes: list[str]) -> str:
+    """Some programs pad their texts with NUL. In or beside a number it may as well stand for lost digits."""
+    if re.search(_BINARY, text) or not text.strip("\0"):
+        raise InputError(f"{where} is neither text nor a workbook; save it as CSV or xlsx")
+    if match := re.search(r"(?<![^\s,;|])[\d.]++\0|\0\d", text):
+        line = text.count("\n", 0, match.start()) + 1
+        raise InputError(f"{where}, line {line}: a number has a NUL character, so the file is damaged; export it again")
+    notes.append("NUL characters are left out")
+    return text.replace("\0", "")
 
 
 def _code_page(raw: bytes) -> str:
     """The likeliest Windows code page. They agree on digits and separators, so a wrong guess spoils only names."""
-    words = list(dict.fromkeys(word for word in re.split(rb"[\x00-\x40]+", raw[: 2**20]) if not word.isascii()))
-    sample = b" ".join(words[:2000])
+    words = list(dict.fromkeys(word for word in re.split(rb"[\x00-\x3f]+", raw[: 2**20]) if not word.isascii()))[:2000]
+    sample = b" ".join(words)
     beyond = re.sub(rb"[\x00-\x7f]", b"", sample)
-    attempt = sample.decode("utf-8", "replace")
-    if 2 * attempt.count("\ufffd") < sum(not letter.isascii() for letter in attempt):
-        return "utf-8"  # with a stray byte
+    known = {name: _known(words[:100], name) for name in (*_EVERYDAY, *_OTHER_ALPHABETS, "cp874", "utf-8")}
+    if max(known.values()):
+        return max(known, key=known.__getitem__)
     if re.search(rb"[A-Za-z]", sample) or len(beyond) < 3:
         for name, letters in _ALPHABETS:
             if set(beyond.decode(name, "replace")) <= set(letters + letters.upper() + _SIGNS):
                 return name
+    pairs = re.findall(rb"[\x80-\xff].?", sample, re.DOTALL)
+    shares = {
+        name: sum(bool(re.fullmatch(everyday, pair)) for pair in pairs) / max(len(pairs), 1) * _fits(sample, name)
+        for name, everyday in _EVERYDAY.items()
+    }
+    likeliest, attempt = max(shares, key=shares.__getitem__), sample.decode("utf-8", "replace")
+    if shares[likeliest] < 1 and 2 * attempt.count("\ufffd") < sum(not letter.isascii() for letter in attempt):
+        return "utf-8"  # with a stray byte
+    if shares[likeliest] >= 0.85:
+        return likeliest
     if 3 * len(beyond) <= 2 * len(sample) and 3 * sum(byte < 0xA0 for byte in beyond) <= len(beyond):
         return "cp1252"
 
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best()
+    cased = all(re.fullmatch(rb"[\xc0-\xdf]?[\xe0-\xff]+", word) for word in words)  # as Cyrillic and Greek words are
+    best = from_bytes(sample, cp_isolation=[*_OTHER_ALPHABETS, *(() if cased else _EVERYDAY)]).best()
     return best.encoding if best else "cp1252"
+
+
+def _fits(sample: bytes, encoding: str) -> bool:
+    return "\ufffd" not in sample.decode(encoding, "replace")
+
+
+def _known(words: list[bytes], encoding: str) -> int:
+    """How many of the words are, in this encoding, headings of the vocabulary in another script than the Latin."""
+    texts = [word.decode(encoding) for word in words if _fits(word, encoding)]
+    return sum(not re.search("[\x41-\u024f]", text) and is_known(text) for text in texts)

@@ -3,6 +3,7 @@
 import re
 import shlex
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,6 +12,7 @@ from typing import NamedTuple
 
 from ..framework.errors import InputError
 from . import headings, limits
+from .cells import is_number
 from .options import Options, quoted
 
 _MARGIN = 100  # rows and columns besides the jobs and machines
@@ -25,6 +27,19 @@ class Row(NamedTuple):
     def filled(self) -> list[str]:
         return [cell for cell in self.cells if cell]
 
+    @property
+    def numbers(self) -> int:
+        return sum(map(is_number, self.cells))
+
+
+class Span(NamedTuple):
+    """The rows and columns of merged cells, from 1 and with both ends."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
 
 @dataclass
 class Grid:
@@ -35,6 +50,7 @@ class Grid:
     rows: list[Row]
     separator: str | None = None
     headed: bool = False  # whether the first row is known to be the header
+    merged: Sequence[Span] = ()
 
 
 @dataclass(eq=False)
@@ -69,6 +85,12 @@ class Table:
     set_aside: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
+    @property
+    def ends(self) -> list[int]:
+        """The first and last two jobs, among which a row about the machines may stand."""
+        indices = range(len(self.lines))
+        return sorted({*indices[:2], *indices[-2:]}) if len(indices) > 1 else []
+
     def name(self, column: Column) -> str:
         return f"{'row' if self.across else 'column'} {quoted(column.heading) if column.heading else column.position}"
 
@@ -85,6 +107,21 @@ class Table:
             self.lines = [line for index, line in enumerate(self.lines) if index not in gone]
             for column in self.columns:
                 column.cells = [cell for index, cell in enumerate(column.cells) if index not in gone]
+
+
+def positions(header: Sequence[str], named: Iterable[str | int]) -> set[int]:
+    """The indices of the cells under these headings or numbers."""
+    wanted = {str(item).casefold() for item in named}
+    return {
+        at
+        for at, heading in enumerate(header if wanted else ())
+        if wanted & {str(at + 1), heading.casefold(), headings.without_unit(heading).casefold()}
+    }
+
+
+def usual(counts: Iterable[int]) -> int:
+    """The most common value, and the largest of them in a tie."""
+    return max(((times, count) for count, times in Counter(counts).items()), default=(0, 0))[1]
 
 
 class Cleaner(dict[str, str]):

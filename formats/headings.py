@@ -1,71 +1,37 @@
-"""What the words of a table's headings and labels mean. Letter case, accents and punctuation do not count."""
+"""What a table's headings and labels say. The words in quotes here are the senses of vocabulary.toml."""
 
 import re
 import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 
-
-def _set(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
+from .vocabulary import sense, senses, words
 
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400}
-UNITS = {
-    **dict.fromkeys(_set("s sec secs second seconds sek"), "seconds"),
-    **dict.fromkeys(_set("min mins minute minutes minuten minutos"), "minutes"),
-    **dict.fromkeys(_set("h hr hrs hour hours std stunden godz horas heures"), "hours"),
-    **dict.fromkeys(_set("d day days tage"), "days"),
-}
+CURRENCIES = "$€£¥₹₩₽₺"
 
-_JOB = _set(
-    "job jobs order orders task tasks part parts product products item items batch lot sku article wo po workorder "
-    "auftrag artikel produkt teil zadanie zlecenie commande tache produit trabajo pedido orden tarea tarefa producto "
-    "lavoro ordine zakazka заказ работа задача 工件 订单 作业"
-)
-_ID = _set("id ids no nr num number name names code ref reference index idx key label pos lp nummer nazwa nom nombre")
-_MACHINE = _set(
-    "machine machines station stations workstation resource workcenter workcentre center centre equipment "
-    "maschine maszyna maquina macchina stroj станок машина 机器"
-)
-_STAGE = _set("stage stages step steps operation operations op process sequence seq position etap etapa etape 工序")
-_TIME = _set("time times duration durations processing proc pt p t dauer zeit czas duree temps tiempo tempo")
-_DUE = _set("due duedate duedates deadline deadlines termin liefertermin fallig falligkeit echeance plazo prazo срок")
-_RELEASE = _set("release released releases releasedate ready arrival arrives available availability earliest freigabe")
-_WEIGHT = _set("weight weights penalty importance gewicht waga poids peso")
-_TOTAL = _set("total totals sum subtotal summe gesamt gesamtzeit suma razem somme totale totaal итого всего 合计")
-_SUMMARY = _TOTAL | _set("average avg mean median max maximum minimum count makespan")
-_FACTORY = _set("factory line plant site")
-_QUANTITY = _set("qty quantity pcs pieces units amount menge anzahl stuck ilosc cantidad quantite demand")
-_OTHER = _set(
-    "customer client note notes comment comments remark remarks description status priority prio price cost costs "
-    "value revenue profit date week month year size kg slack tardiness lateness completion kunde klient datum"
-)
-_DOUBTFUL = _set("delivery dispatch setup setups changeover transport start end target promised lead wait waiting")
-_UNIT_WORDS = frozenset(word for word in UNITS if len(word) > 1)  # "Machine D" is not measured in days
-_FILLER = _set("of the per for by at in from all grand row col column date dates time times work") | _UNIT_WORDS
-_TRADES = re.compile(
-    r"(cut|saw|drill|mill|turn|lathe|grind|weld|bend|punch|press|sand|paint|coat|dry|cur|oven|assembl|pack|inspect|test"
-    r"|polish|print|fold|bind|mix|fill|wash|sew|laser|cnc|deburr|finish|bak|mou?ld|cast|qc|qa)\w?(e|ing|ion|y|aging)?"
-)
-_NUMBERED = re.compile(r"(.*?)\s*(\d{1,9})")
+_JOB, _MACHINE, _TIME = {"job", "order"}, {"machine", "machines"}, {"time", "duration"}
+_SUMMARY = {"total", "summary"}
+_FILLER = {"filler", "per", "date", "time", *SECONDS}
+_NUMBERED = _MACHINE | _TIME | {"stage", "m", "mc", "mach", "s", "st", "ws"}
+_SYMBOLS = {"dj": "due", "dd": "due", "rj": "release", "wj": "weights"}
+_TOKEN = re.compile(r"\d+|[a-zA-Z](?=[^\x00-\u2fff])|[^\W\d_]+")
+_QUALIFIERS = {"tardiness", "priority", "late", "start", "material"}  # as in "Tardiness weight", "Earliest start"
 
 
-@lru_cache(maxsize=4096)
-def words(text: str) -> tuple[str, ...]:
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text[:200])
-    plain = "".join(c for c in unicodedata.normalize("NFKD", spaced.casefold()) if not unicodedata.combining(c))
-    return tuple(re.findall(r"\d+|[^\W\d_]+", plain))
+def time_unit(word: str) -> str | None:
+    return found if (found := sense(word)) in SECONDS else None
 
 
 def unit(heading: str) -> str | None:
     """The unit in a heading such as "Paint (min)" or "cut_hours". One letter counts only in brackets or as "_h"."""
     if match := re.search(
-        r"(?:[(\[]\s*(?:in )?(\w+)\.?\s*[)\]]|[_/]([hH]))$", unicodedata.normalize("NFKC", heading[-40:])
+        r"(?:[(\[]\s*(?:in )?([^\s()\[\]/]+?)\.?\s*[)\]]|[_/]([hH]))$", unicodedata.normalize("NFKC", heading[-40:])
     ):
-        return UNITS.get((match[1] or match[2]).casefold())
-    last = words(heading)[-1:]
-    return UNITS.get(last[0]) if last and len(last[0]) > 1 else None
+        word = match[1] or match[2]
+        return "hours" if word in ("時間", "시간") else time_unit(word)  # which elsewhere mean "time"
+    return next((last for last in senses(heading)[-1:] if last in SECONDS), None)
 
 
 def without_unit(heading: str) -> str:
@@ -75,33 +41,99 @@ def without_unit(heading: str) -> str:
 @lru_cache(maxsize=4096)
 def role(heading: str) -> str | None:
     """What a heading says that its column holds, or None if it may be the name of a machine."""
-    found = set(words(without_unit(heading).removesuffix("_h")))
-    core = found - _FILLER
     if heading in ("#", "№") or words(heading)[:1] == ("unnamed",):
         return "job"
     if machine_number(heading) is not None:
         return "numbered"
-    if found & _DUE or "".join(words(heading)) in ("dj", "dd", "deliverydate", "deliverytime"):
-        return "doubtful" if words(heading) == ("delivery", "time") else "due"
-    for name, vocabulary, short in ("release", _RELEASE, "rj"), ("weights", _WEIGHT, "wj"):
-        extra = {"tardiness", "priority", "late", "start", "material"}
-        if (core & vocabulary and core <= vocabulary | _JOB | extra) or "".join(words(heading)) == short:
+    if symbol := _SYMBOLS.get("".join(words(heading))):
+        return symbol
+    found = _meaning(heading)
+    core, trade = found - _FILLER, "trade" in found
+    if "due" in found or found == {"delivery", "date"} or found == {"delivery", "date", "filler"}:
+        return "due"
+    unqualified = set(senses(" ".join(w for w in words(without_unit(heading)) if w not in _QUALIFIERS))) - _FILLER
+    for name, word in ("release", "release"), ("weights", "weight"):
+        if word in core and unqualified <= _JOB | {word}:
             return name
-    if found & (_TOTAL | _QUANTITY):
-        return "doubtful" if is_trade(heading) else "total" if found & _TOTAL else "quantity"
-    if core and core <= _JOB | _ID | _MACHINE | _STAGE | _FACTORY and not found & {"date", "time", "times"}:
-        kinds = ("job", _JOB), ("machine", _MACHINE), ("stage", _STAGE), ("factory", _FACTORY), ("job", _ID)
-        if core & _STAGE and core & _JOB == {"order"}:
+    if counts_machines(heading):
+        return "parallel"
+    for name in ("total", "rate", "quantity"):
+        if name in found:
+            return "doubtful" if trade else name
+    if {word for word in core if not word.isdecimal()} == {"stage", "machine"} and len(core) == 3:
+        return "machine" if senses(heading)[-1] == "machine" else None  # "Op1_Machine", and not "Stage 1 Machine 1"
+    if core and core <= _JOB | _MACHINE | {"id", "stage", "route", "factory"} and not found & {"date", "time"}:
+        if "route" in core or (core & _MACHINE and "order" in core):
+            return "route"
+        if "stage" in core and core & _JOB == {"order"}:
             return "stage"
-        return next(name for name, vocabulary in kinds if core & vocabulary)
-    if found & (_TIME | _UNIT_WORDS) and core <= _TIME | _STAGE | _MACHINE | {"run", "cycle"}:
+        kinds = ("job", _JOB), ("machine", _MACHINE), ("stage", {"stage"}), ("factory", {"factory"}), ("job", {"id"})
+        return next(name for name, kind in kinds if core & kind)
+    if found & {*_TIME, *SECONDS} and core <= _TIME | _MACHINE | {"stage", "run", "cycle"}:
         return "time"
-    if found & _DOUBTFUL:
+    if found & {"doubtful", "setup", "delivery"}:
         return "doubtful"
-    if core and core <= _SUMMARY | _TIME and core & _SUMMARY:
+    if core <= _SUMMARY | _TIME and core & _SUMMARY:
         return "total"
-    if found & (_OTHER | _WEIGHT) or (len(found) > 1 and words(heading)[-1] in _ID):
-        return "doubtful" if is_trade(heading) or found & _TIME else "other"
+    if found & {"other", "measure", "date", "weight"} or (len(found) > 1 and senses(heading)[-1] == "id"):
+        return "doubtful" if trade or found & _TIME else "other"
+    return None
+
+
+def _meaning(heading: str) -> set[str]:
+    """The senses of a heading, with its units understood: "pcs/h" is a rate, and "min/pc" only a time."""
+    text = re.sub(r"(?i)\b(h+:mm?(:ss?)?|mm?:ss?)\b", "", unicodedata.normalize("NFKC", heading[:200]))
+    found = set(senses(without_unit(text).removesuffix("_h")))
+    chain = senses(re.sub(r"(?i)/ ?h\b", "/hour", text).replace("/", " per "))
+    for before, per, after in zip(chain, chain[1:], chain[2:], strict=False):
+        if per == "per" and after in SECONDS and before in ("pieces", "piece", "quantity", "measure", "job", "m"):
+            found.add("rate")
+        elif per == "per" and after in ("pieces", "piece"):
+            found -= {"pieces", "piece"}
+    if any(before.isdecimal() and after == "measure" for before, after in pairwise(chain)):
+        found.discard("measure")  # "Drill 8 mm"
+    if "pieces" in found and not found & _TIME:
+        found.add("quantity")
+    if "%" in text:
+        found.add("rate")
+    if any(sign in text for sign in CURRENCIES):
+        found.add("measure")
+    return found
+
+
+def counts_machines(label: str) -> bool:
+    """Whether a label says "number of machines", "machines per stage", "capacity" or the like."""
+    found = set(senses(label))
+    counted = found & {"parallel", "quantity", "summary"} or ("machines" in found and found & {"id", "stage", "m"})
+    allowed = _MACHINE | {"parallel", "quantity", "summary", "id", "stage", "filler", "per", "piece", "nb", "m"}
+    if "machines" in found and found - {"filler"} == {"machines", "release"}:  # "Machines available"
+        return True
+    return bool(counted and found & {*_MACHINE, "parallel"} and found <= allowed)
+
+
+def is_other_unit(text: str) -> bool:
+    """Whether a text is a unit of something other than time, such as "%", "€", "pcs" or "kg/h"."""
+    found = senses(text)[:1]
+    return found in (("pieces",), ("piece",), ("measure",)) if found else bool(text) and text in "%" + CURRENCIES
+
+
+def part(heading: str, kind: str, letters: Sequence[str] = ()) -> tuple[str, str] | None:
+    """The factory or stage that a heading names, and the rest of it: "Line 2" and "Cut" for "Cut (Line 2)".
+
+    `letters` may stand for the word, as in "F2_M1".
+    """
+    tokens = list(_TOKEN.finditer(heading[:200]))
+    for at, word in enumerate(tokens):
+        short = word[0].casefold() in letters
+        if not short and sense(word[0]) != kind:
+            continue
+        for name in tokens[at + 1 : at + 2] or tokens[at - 1 : at]:
+            indexed = name[0].isdecimal() or (len(name[0]) == 1 and not short)
+            named = kind == "factory" and not short and name.start() > word.start() and not sense(name[0])
+            start, end = min(word.start(), name.start()), max(word.end(), name.end())
+            rest = re.sub(r"[(\[]\s*[)\]]", "", heading[:start] + heading[end:]).strip(" _-.:,/#*=")
+            if (indexed or named) and (rest or not short):
+                return heading[start:end], " ".join(rest.split())
     return None
 
 
@@ -112,12 +144,13 @@ def is_corner(text: str) -> bool:
 
 def is_summary(label: str) -> bool:
     """Whether a row's label is only "Total", "Grand total (min)", "Average" or the like."""
-    core = set(words(without_unit(label))) - _FILLER - _MACHINE - _STAGE - _TIME - {"load", "jobs"}
+    rest = " ".join(word for word in words(without_unit(label)) if word not in ("load", "jobs"))
+    core = set(senses(rest)) - _FILLER - _MACHINE - _TIME - {"stage"}
     return bool(core) and core <= _SUMMARY
 
 
 def mentions_total(label: str) -> bool:
-    return not _TOTAL.isdisjoint(words(label))
+    return "total" in senses(label)
 
 
 def stem(label: str) -> str:
@@ -127,28 +160,31 @@ def stem(label: str) -> str:
 
 def machine_number(label: str) -> int | None:
     """3 for "M3", "Machine 3", "p_machine3" or "Stage 3 time (min)"."""
-    match = _NUMBERED.fullmatch(" ".join(w for w in words(without_unit(label)) if w not in ("time", "on", "min")))
-    if match and match[1] and set(match[1].split()) <= _MACHINE | _STAGE | _TIME | {"m", "mc", "mach", "s", "st", "ws"}:
-        return int(match[2])
-    return None
+    *kind, number = [word for word in senses(without_unit(label)) if word not in ("time", "on", "minutes")] or [""]
+    return int(number) if kind and number.isdecimal() and len(number) < 10 and set(kind) <= _NUMBERED else None
 
 
 def machine_evidence(labels: Sequence[str]) -> int:
     """Above 0 if these labels look like those of machines, below 0 if like those of jobs, else 0."""
     labels = [label for label in labels[:50] if label and not is_summary(label)]
     named = [label for label in labels if role(label) in (None, "numbered")]
-    data = any(role(label) in ("due", "release", "weights", "quantity") for label in labels)
+    data = any(role(label) in ("due", "release", "weights", "quantity") and "#" not in stem(label) for label in labels)
     # P1 and T1 are as often products and tasks as processing times, and M8 and M10 may be bolts.
     numbers = {machine_number(label) for label in named if words(label)[:1] not in (("p",), ("t",))} - {None}
     if data or (2 * len(numbers) > len(named) and numbers & {0, 1}):
         return 1
-    if 2 * sum(all(map(_TRADES.fullmatch, words(without_unit(label)) or [""])) for label in named) > len(named):
+    meanings = [senses(without_unit(label)) for label in named]
+    if 2 * sum(set(found) == {"trade"} for found in meanings) > len(named):
         return 1
-    if 2 * sum(len(found) > 1 and found[0] in _MACHINE | _STAGE for found in map(words, named)) > len(named):
+    if 2 * sum(len(found) > 1 and found[0] in {*_MACHINE, "stage"} for found in meanings) > len(named):
         return 1
-    jobs = [found for found in map(words, named) if len(found) > 1 and found[0] in _JOB | {"j", "ord"}]
-    return -1 if 2 * len(jobs) > len(named) else 0
+    return -1 if 2 * sum(len(found) > 1 and found[0] in {*_JOB, "j", "ord"} for found in meanings) > len(named) else 0
 
 
 def is_trade(heading: str) -> bool:
-    return any(map(_TRADES.fullmatch, words(heading)))
+    return "trade" in senses(heading)
+
+
+def names_machine(label: str) -> bool:
+    """Whether a label can hardly be anything but a machine."""
+    return is_trade(label) or machine_number(label) is not None

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..framework.errors import InputError
-from .cells import is_date, values
+from .amounts import values
+from .cells import is_date, is_formula
 from .columns import having
 from .grid import Column, Table
 from .instance import TITLES
@@ -45,6 +46,8 @@ def job_data(
                 raise
             for column in columns:
                 column.role = "dates" if any(map(is_date, column.cells)) else "unusable"
+                if any(map(is_formula, column.cells)):
+                    column.role = "formulas"
     return times, data, unit
 
 
@@ -53,6 +56,11 @@ def set_aside(table: Table, used: Sequence[Column | None]) -> None:
     reasons = {
         "quantity": " (times are not multiplied by it)",
         "factory": " (any job may go to any factory)",
+        "rate": " (times are not scaled by it)",
+        "measured": " (its unit is not one of time)",
+        "route": " (all jobs take the machines in one order)",
+        "parallel": " (each stage has one machine)",
+        "formulas": " (formulas that were never calculated)",
         "dates": " (calendar dates)",
         "unusable": " (not one number for each job)",
     }

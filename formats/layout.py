@@ -1,35 +1,40 @@
-"""Finding the table among a sheet's cells: its titles, size line, header and footnotes."""
+"""Finding the table among a sheet's cells: its titles, header and footnotes."""
 
 import re
-from collections import Counter
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Sequence
 from itertools import pairwise, zip_longest
 
 from ..framework.errors import InputError
 from . import headings, limits
-from .cells import BLANKS, is_number, is_run
-from .grid import Column, Grid, Row, Table
+from .amounts import UNCALCULATED
+from .cells import BLANKS, is_formula, is_number, is_run
+from .grid import Column, Grid, Row, Table, usual
 from .instance import counted
 from .options import Options, quoted
+from .refusals import unknown_layout
+from .vocabulary import words
 
 _HEAD = 50  # the table starts within this many rows
 _NO_UNIT = BLANKS | {"pcs", "kg", "date", "text", "no", "#", "%"}
 _FACTORIES = re.compile(r"(?:number of |no of )?(?:factories|parallel lines) (\d{1,18})")
 
 
-def find_table(grid: Grid, options: Options) -> Table:
-    """The table as it stands in the file, whichever way its jobs run."""
-    table = Table(grid.source, [], [], headed=False, points=grid.separator in (",", " "))
+def without_remarks(grid: Grid, table: Table) -> list[Row]:
+    """The rows that are no comments. A row that states the number of factories goes into `table`."""
     rows = [row for row in grid.rows if not _is_remark(row, grid, table)]
     if grid.headed and rows and sum(cell.startswith("Unnamed: ") for cell in rows[0].cells) > 1:
-        grid, rows = replace(grid, headed=False), rows[1:]  # pandas took a title for the header
-    numeric = [row for row in rows[:200] if _numbers(row)]
-    if not numeric:
+        grid.headed, rows = False, rows[1:]  # pandas took a title for the header
+    if not any(row.numbers for row in rows[:200]):
+        for row in rows[:200]:
+            for cell in filter(is_formula, row.cells if grid.separator is None else ()):
+                raise InputError(f"{grid.source}, row {row.number}: {quoted(cell)} is {UNCALCULATED}")
         mend = "it needs a row for each job and a column for each machine"
         raise InputError(f"{grid.source} holds no processing times; {mend}")
-    if not grid.headed and (options.header is not False or _usual(len(row.filled) for row in numeric) != 2):
-        rows = _size_line(rows, table)
+    return rows
+
+
+def find_table(rows: list[Row], grid: Grid, table: Table, options: Options) -> None:
+    """Give `table` its columns as they stand in the file, whichever way its jobs run."""
     start, table.headed = (0, True) if grid.headed else _start(rows, options, grid.separator == " ")
     if table.headed:
         start = _join_header(rows, start)
@@ -54,16 +59,6 @@ def find_table(grid: Grid, options: Options) -> Table:
     for position, (heading, *cells) in enumerate(zip_longest(header, *(row.cells for row in rows), fillvalue=""), 1):
         if heading or any(cells):
             table.columns.append(Column(position, heading, cells))
-    return table
-
-
-def _numbers(row: Row) -> int:
-    return sum(map(is_number, row.cells))
-
-
-def _usual(counts: Iterable[int]) -> int:
-    """The most common value, and the largest of them in a tie."""
-    return max(((times, count) for count, times in Counter(counts).items()), default=(0, 0))[1]
 
 
 def _is_remark(row: Row, grid: Grid, table: Table) -> bool:
@@ -73,46 +68,13 @@ def _is_remark(row: Row, grid: Grid, table: Table) -> bool:
         return True
     if not first.startswith(("#", "//", "F", "f", "N", "n", "P", "p")):
         return False
-    if len(row.filled) <= 5 and (match := _FACTORIES.fullmatch(" ".join(headings.words(" ".join(row.filled))))):
+    if len(row.filled) <= 5 and (match := _FACTORIES.fullmatch(" ".join(words(" ".join(row.filled))))):
         table.factories = int(match[1])
         limits.check_size(f"{grid.source}, row {row.number}", factories=table.factories)
         return True
     if grid.separator == " " and first in ("#", "//"):
         return not any(headings.role(cell) == "numbered" for cell in row.cells)  # else it is a header
-    return first.startswith(("# ", "//")) and not _numbers(row)
-
-
-def _size_line(rows: list[Row], table: Table) -> list[Row]:
-    """The rows after "jobs machines" and an optional factory count, if the numbers start with these."""
-    index = next((i for i, row in enumerate(rows[:_HEAD]) if is_number(row.filled[0])), None)
-    if index is None:
-        return rows
-    above, first, rest = rows[:index], rows[index].filled, rows[index + 1 :]
-    if len(first) == 1 and len(rest) > 1 and len(rest[0].filled) == 1 and len(rest[-1].filled) > 1:
-        first, rest = first + rest[0].filled, rest[1:]
-    if len(first) != 2 or not rest or not all(cell.isdecimal() and len(cell) < 100 for cell in first):
-        return rows
-    width = _usual(len(row.filled) for row in rest[:200])
-    legend = bool(above) and {"jobs", "machines", "n", "m"} & set(headings.words(" ".join(above[-1].cells)))
-    if any(len(row.filled) == width and (_numbers(row) >= width - 1 or not legend) for row in above[-1:]):
-        return rows  # a header or a job comes first
-    if rest[0].cells[0] and not rows[index].cells[0]:
-        return rows  # a job with an empty cell
-    jobs, machines = map(int, first)
-    where = f"{table.source}, row {rows[index].number}"
-    if len(rest[0].filled) == 1 < width and rest[0].filled[0].isdecimal() and len(rest[0].filled[0]) < 100:
-        table.factories, rest = int(rest[0].filled[0]), rest[1:]
-        limits.check_size(where, factories=table.factories)
-    if width == 2 and sorted((jobs, machines)) != sorted((len(rest), 2)):
-        if machines == 2 and jobs > 2 and not table.factories:
-            cause = f"if this is a size line it promises {jobs} jobs, but {len(rest)} follow"
-            raise InputError(f"{where}: {cause}; correct it, or pass --no-header if it is a job")
-        return rows
-    limits.check_size(where, max(jobs, machines), min(jobs, machines))
-    table.size = jobs, machines
-    if above:
-        table.set_aside.append(f"{counted(len(above), 'row')} above the size line")
-    return rest
+    return first.startswith(("# ", "//")) and not row.numbers
 
 
 def _start(rows: list[Row], options: Options, blanks: bool) -> tuple[int, bool]:
@@ -121,16 +83,16 @@ def _start(rows: list[Row], options: Options, blanks: bool) -> tuple[int, bool]:
     Of the rows above the numbers, the header is the one that best spans them. Where `blanks` separate the cells, each
     word of a title is a cell, so there a wider row is no better.
     """
-    width = _usual(len(row.filled) for row in rows[:200] if _numbers(row))
+    width = usual(len(row.filled) for row in rows[:200] if row.numbers)
     candidates: list[tuple[tuple[int, ...], int]] = []
     for index, row in enumerate(rows[:_HEAD]):
-        filled, numbers = len(row.filled), _numbers(row)
+        filled, numbers = len(row.filled), row.numbers
         named = any(map(headings.is_corner, row.filled[:_HEAD])) and filled >= min(width, 2)
         if numbers and not (headings.is_corner(row.filled[0]) and filled >= width - 1):
             below = rows[index + 1] if index + 1 < len(rows) else row
-            if named and filled >= width and 2 * numbers < filled and not candidates and numbers < _numbers(below):
+            if named and filled >= width and 2 * numbers < filled and not candidates and numbers < below.numbers:
                 candidates.append(((True, True, False, filled), -index))
-            elif filled >= width and (2 * numbers > filled or _numbers(below) or candidates):
+            elif filled >= width and (2 * numbers > filled or below.numbers or candidates):
                 break
         elif named or (2 * filled > width and filled >= min(width, 2)):
             candidates.append(
@@ -138,10 +100,10 @@ def _start(rows: list[Row], options: Options, blanks: bool) -> tuple[int, bool]:
             )
     if candidates and options.header is not False:
         return -max(candidates)[1], True
-    usual = _usual(filter(None, map(_numbers, rows[:200])))
+    common = usual(filter(None, (row.numbers for row in rows[:200])))
     for index, row in enumerate(rows[:_HEAD]):
-        filled, numbers = len(row.filled), _numbers(row)
-        if numbers and (filled == width or 2 * numbers >= min(filled, usual)):
+        filled, numbers = len(row.filled), row.numbers
+        if numbers and (filled == width or 2 * numbers >= min(filled, common)):
             return index, bool(options.header)
     return 0, bool(options.header)
 
@@ -149,18 +111,21 @@ def _start(rows: list[Row], options: Options, blanks: bool) -> tuple[int, bool]:
 def _join_header(rows: list[Row], start: int) -> int:
     """Merge a header of two rows (groups above, or units below) into one, and return its index."""
     for upper in (start, start - 1):
-        if upper < 0 or upper + 2 >= len(rows) or _numbers(rows[upper + 1]) or len(rows[upper].filled) < 2:
+        if upper < 0 or upper + 2 >= len(rows) or rows[upper + 1].numbers or len(rows[upper].filled) < 2:
             continue
+        if grouped := _grouped(rows[upper].cells, rows[upper + 1].cells):
+            rows[upper : upper + 2] = [Row(rows[upper].number, grouped)]
+            return upper
         pairs = list(zip_longest(rows[upper].cells, rows[upper + 1].cells, fillvalue=""))
         marks = [cell.strip("()[].").casefold() for _, cell in pairs]
         filled = [mark for mark in marks if mark and mark not in ("unit", "units")]
-        units = all(mark in headings.UNITS or mark in _NO_UNIT for mark in filled)
+        units = all(headings.time_unit(mark) or mark in _NO_UNIT for mark in filled)
         corner = next(pair for pair in pairs if any(pair))
         if units or (not corner[1] and headings.is_corner(corner[0])):
             cells = []
             for (above, below), mark, (beside, _) in zip(pairs, marks, [*pairs[1:], ("end", "")], strict=True):
                 if units:
-                    cells.append(f"{above} ({mark})" if mark in headings.UNITS else above)
+                    cells.append(f"{above} ({mark})" if headings.time_unit(mark) else above)
                 else:
                     cells.append(f"{above if beside or not below else ''} {below}".strip())
             rows[upper : upper + 2] = [Row(rows[upper].number, cells)]
@@ -168,13 +133,29 @@ def _join_header(rows: list[Row], start: int) -> int:
     return start
 
 
+def _grouped(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
+    """Each heading after that of its group, if the groups are factories or stages and so change its meaning."""
+    groups = [cell for cell in upper if cell and not headings.is_corner(cell) and headings.role(cell) != "due"]
+    names = [cell for cell in lower if cell and headings.role(cell) in (None, "numbered")]
+    parts = all(headings.part(group, "factory") or headings.part(group, "stage") for group in groups)
+    numbered = all(map(headings.is_trade, groups)) and all(headings.role(name) for name in names)
+    spanning = len(set(groups)) < sum(cell in names for cell in lower[upper.index(groups[0]) :]) if groups else False
+    if not (spanning and len(set(groups)) > 1 and (parts or numbered or len(set(names)) < len(names))):
+        return []
+    cells, group = [], ""
+    for above, below in zip_longest(upper, lower, fillvalue=""):
+        group = above if above in groups else "" if above else group
+        cells.append(f"{group} {below}".strip() if below in names else below or above)
+    return cells
+
+
 def _footnotes(rows: list[Row]) -> int:
     """How many of the last rows are a note. A lone name right under the jobs is not: that is a file cut off."""
-    usual = _usual(map(_numbers, rows[:200]))
+    common = usual(row.numbers for row in rows[:200])
     for count in range(1, min(len(rows), 20)):
         row, gap = rows[-count], rows[-count].number > rows[-count - 1].number + 1
-        first, numbers = row.filled[0], _numbers(row)
-        if is_number(first) or numbers > 1 or 2 * numbers >= usual:
+        first, numbers = row.filled[0], row.numbers
+        if is_number(first) or numbers > 1 or 2 * numbers >= common:
             return 0
         spaced = all(b.number > a.number + 1 for a, b in pairwise(rows[:4]))
         worded = re.match(r"[*(]|[^\d]*:( |$)|(notes?|source|generated|exported|printed|page|end|eof)\b", first, re.I)
@@ -208,13 +189,20 @@ def _is_numbered_header(rows: list[Row], table: Table) -> bool:
 
 def _check_lengths(header: list[str], rows: list[Row], grid: Grid) -> None:
     """Refuse a row with cells missing or to spare, since its times would land on the wrong machines."""
-    sample = [row for row in rows[:200] if _numbers(row)] or rows
-    length = _usual(len(row.cells) for row in sample)
-    needed = _usual(max((i for i, cell in enumerate(row.cells, 1) if is_number(cell)), default=0) for row in sample)
+    sample = [row for row in rows[:200] if row.numbers] or rows
+    length = usual(len(row.cells) for row in sample)
+    needed = usual(max((i for i, cell in enumerate(row.cells, 1) if is_number(cell)), default=0) for row in sample)
     short = header and header[0] and len(header) == length - 1 == needed - 1 and not headings.is_corner(header[0])
     if short and not any(is_number(row.cells[0]) for row in sample):
         header.insert(0, "")  # R leaves out the heading of the row names
-    if header and grid.separator == " " and len(header) != length:
+    # A table may have a damaged row or a few. Many, or rows of words among the numbers, are another layout.
+    blanks = grid.separator == " "
+    odd = [row for row in rows if (len(row.cells) != length and blanks) or not needed <= len(row.cells) <= length]
+    odd = [row for row in odd if not headings.is_summary(row.filled[0])]
+    worded = any(not row.numbers for row in odd if row is not rows[-1])
+    if odd and (blanks or not header) and (worded or len(odd) > max(1, len(rows) / 5) or len(rows) + bool(header) < 3):
+        raise unknown_layout(grid.source, f"its rows differ in length, unlike a table's (see row {odd[0].number})")
+    if header and blanks and len(header) != length:
         cause = f"the header has {counted(len(header), 'word')} and the rows below it have {length} cells"
         raise InputError(
             f"{grid.source}: {cause}; put names with blanks in quotes, or pass --no-header if it is a title"
@@ -224,12 +212,10 @@ def _check_lengths(header: list[str], rows: list[Row], grid: Grid) -> None:
         count = len(row.cells)
         if count == most or (count < needed and headings.is_summary(row.filled[0])):
             continue
-        if count < needed or (grid.separator == " " and count < most):
+        if count < needed or (blanks and count < most):
             mend = "the file is cut off" if row is rows[-1] else "a time is missing"
             cause = f"{counted(count, 'cell')}, but the others have {length}; {mend}"
-            raise InputError(
-                f"{grid.source}, row {row.number}: {cause}, so complete the row, with 0 for a skipped machine"
-            )
+            raise InputError(f"{grid.source}, row {row.number}: {cause}, so complete the row")
         if count > most and (any(row.cells[most:]) or (count > length and any(map(is_number, row.cells[needed:])))):
             cause = f"{count} cells, but the {'header has' if header else 'others have'} {most}"
             mend = "remove the extra cell, or put quotes round a name or number that holds the separator"

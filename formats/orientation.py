@@ -83,6 +83,8 @@ def _by_shape(table: Table, labelled: bool) -> str:
         if rows != jobs or columns != machines:
             return "rows"
     elif rows > columns or (rows, columns) == (1, 1):
+        if min(rows, columns) > 1:
+            table.notes.append("the longer side is taken for the jobs (else pass --jobs-in columns)")
         return "rows"
     elif columns >= max(2 * rows, 10):
         table.notes.append("the longer side is taken for the jobs (else pass --jobs-in rows)")

@@ -5,32 +5,40 @@ import os
 import re
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypeAlias
 
 from ..framework.errors import InputError, unknown
 from . import limits
 from .columns import listed
 from .decoding import decode
 from .delimited import text_grid
+from .foreign import refuse_foreign
 from .instance import DATA, TITLES, Instance
 from .instance_json import from_json
 from .options import COLUMN_OPTIONS, Options, choose
+from .refusals import other_format
 from .research import read_research
-from .table import read_table
+from .sheets import read_sheets, read_table
 from .text import printable
-from .workbook import frame_grid, workbook_grid
+from .workbooks.book import is_workbook, workbook_grids
+from .workbooks.frames import frame_grid
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+    import pandas as pd
+
     from ..framework import Problem
     from .options import Column
 
+    Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+
+_JSON = re.compile(r"""(?:\s|(?://|#).*\n|/\*(?s:.*?)\*/)*+(\{|\[\s*[\[{"])""")  # also after comments, for the message
 _BENCHMARK = re.compile(r"ta\d+(_\d+)?|p\d+(_\d+){3}", re.IGNORECASE)
 
 
 def read(
-    source: Any,
+    source: "Source",
     *,
     factories: int | None = None,
     problem: str | None = None,
@@ -55,7 +63,8 @@ def read(
     """The problem in a file, a pandas DataFrame or a named benchmark such as "Ta031_3".
 
     A source that is ambiguous raises `InputError` with the option that settles it. Each keyword is the command line's
-    option of that name. How the source was read is logged at level INFO on the logger "harmoflow".
+    option of that name. How the source was read is logged at level INFO on the logger "harmoflow", and what was set
+    aside or guessed is in the problem's `notes`.
 
     factories: the number of parallel lines. It overrides the source's own; if neither gives one, it is 1.
     problem, objective: a registered problem and one of its objectives.
@@ -64,7 +73,7 @@ def read(
     encoding: of a text file without a byte-order mark.
     header: whether a table's first row holds headings.
     decimal: "point" or "comma".
-    empty: "zero" reads an empty cell or a missing operation as a time of 0.
+    empty: "zero" reads an empty cell or a missing operation as a time of 0. The job still waits its turn there.
     unit: "seconds", "minutes" or "hours", for plain numbers that stand beside durations such as 1:30.
     machines: the columns of the machines, in the order of the route. A column is a heading, or a number from 1.
     ignore: columns to set aside, or kinds of data such as "setups" and "release".
@@ -78,7 +87,7 @@ def read(
     return built
 
 
-def read_instance(source: Any, options: Options) -> Instance:
+def read_instance(source: "Source", options: Options) -> Instance:
     """The data of a source with the options applied, before it becomes a problem."""
     if not isinstance(source, str | os.PathLike):
         instance = _frame(source, options)
@@ -117,7 +126,7 @@ def _benchmark(name: str, options: Options) -> Instance:
     return Instance("benchmark", times, factories or count, label=label, source=name)
 
 
-def _frame(frame: Any, options: Options) -> Instance:
+def _frame(frame: "pd.DataFrame", options: Options) -> Instance:
     pandas = sys.modules.get("pandas")
     if pandas is None or not isinstance(frame, pandas.DataFrame):
         mend = "give a path, a benchmark name or a DataFrame, or pass times[job][machine] to DPFSP"
@@ -129,11 +138,11 @@ def _frame(frame: Any, options: Options) -> Instance:
 def _file(path: Path, options: Options) -> Instance:
     source = printable(str(path))
     raw = _contents(path, source)
-    if raw.startswith(b"PK\x03\x04"):
+    if is_workbook(raw):
         options.refuse(["pick"], source, "a workbook has sheets, for --sheet")
-        instance = read_table(workbook_grid(raw, source, options), options)
-    elif raw.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{source} is an old xls workbook, or has a password; save it as xlsx or CSV without one")
+        instance = read_sheets(*workbook_grids(raw, source, options), source, options)
+    elif raw.startswith(b"%PDF-"):
+        raise other_format(source, "a PDF document")
     else:
         options.refuse(["sheet"], source, "it is not a workbook")
         notes: list[str] = []
@@ -146,14 +155,15 @@ def _file(path: Path, options: Options) -> Instance:
 
 
 def _text(text: str, source: str, options: Options) -> Instance:
-    if re.match(r'\s*(\{|\[\s*[\[{"])', text):
+    if _JSON.match(text[:20_000]):
         options.refuse([*COLUMN_OPTIONS, "jobs_in", "pick"], source, "the JSON form fixes the layout")
         instance = from_json(text, source)
-    elif (found := read_research(text, source, options)) is not None:
-        instance = found
     else:
-        choose(["the only one"], options.pick, source, "instance", "--pick")
-        return read_table(text_grid(text, source, options), options)
+        refuse_foreign(text, source)
+        if (found := read_research(text, source, options)) is None:
+            choose(["the only one"], options.pick, source, "instance", "--pick")
+            return read_table(text_grid(text, source, options), options)
+        instance = found
     for name in listed(options.ignore):
         if name not in DATA:
             raise unknown("data to ignore", name, DATA)

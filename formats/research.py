@@ -10,8 +10,10 @@ from ..framework.errors import InputError
 from . import limits
 from .instance import Instance, counted, tidy
 from .options import COLUMN_OPTIONS, Options, choose, quoted
+from .refusals import job_shop
 
 _TAILLARD = re.compile(r"^[^\w\n]{0,80}number\s+of\s+jobs\W+number\s+of\s+machines\b.*", re.IGNORECASE | re.MULTILINE)
+_TAILLARD_AND_SIZE = re.compile(_TAILLARD.pattern + r"\s*.*", _TAILLARD.flags)
 _OR_LIBRARY = re.compile(r"^[^\S\n]{0,80}instance[^\S\n]+(\S+)\s+\+{3}", re.IGNORECASE | re.MULTILINE)
 _NUMBER = re.compile(r"[-+]?(\d+\.?|\d*\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
 
@@ -22,6 +24,7 @@ class Lines:
     def __init__(self, text: str, source: str, start: int = 0, end: int | None = None) -> None:
         self.source = source
         self.number = 0
+        self.last: list[str] = []
         self._lines = self._split(text, start, len(text) if end is None else end)
         self._ahead = next(self._lines, None)
 
@@ -48,9 +51,9 @@ class Lines:
     def take(self, what: str) -> list[str]:
         if self._ahead is None:
             raise InputError(f"{self.where}: the data ends before {what}; the file is cut off, or its size is wrong")
-        self.number, words = self._ahead
+        self.number, self.last = self._ahead
         self._ahead = next(self._lines, None)
-        return words
+        return self.last
 
     def numbers(self, count: int, what: str, least: int = 0, wrapped: bool = False) -> list[float]:
         """The `count` numbers of the next line or, if `wrapped`, of as many whole lines as hold them."""
@@ -90,9 +93,10 @@ class Lines:
 def read_research(text: str, source: str, options: Options) -> Instance | None:
     """The instance, or None if the text is in none of these formats."""
     head = text[:100_000]
-    if _TAILLARD.search(head):
-        name, lines = _section(text, source, _TAILLARD, options)
-        instance = _taillard(lines)
+    if _TAILLARD.search(head) or _TAILLARD.search(text[-1000:]):
+        if re.search(r"^\s{0,80}machines\W{0,80}$", head, re.IGNORECASE | re.MULTILINE):
+            raise job_shop(source, "a block of machines gives each job a route of its own (or none, in an open shop)")
+        name, instance = _headed_taillard(text, source, options)
     elif _OR_LIBRARY.search(head):
         name, lines = _section(text, source, _OR_LIBRARY, options)
         lines.take("the size line")
@@ -102,7 +106,8 @@ def read_research(text: str, source: str, options: Options) -> Instance | None:
     else:
         first = [words for words in islice(Lines(head, source), 40) if _NUMBER.fullmatch(words[0])][:5]
         if _is_bare_taillard(first):
-            name, instance = None, _taillard(Lines(text, source))
+            lines = Lines(text, source)
+            name, instance = None, _taillard(lines, *lines.size(most=5))
         elif _is_pairs(first):
             name, instance = None, _pairs(Lines(text, source), "VRF")
         else:
@@ -129,6 +134,18 @@ def _section(text: str, source: str, opening: re.Pattern[str], options: Options)
     return name, Lines(text, source, starts[index].start(), ends[index])
 
 
+def _headed_taillard(text: str, source: str, options: Options) -> tuple[str | None, Instance]:
+    """The picked instance of a file in which each header stands above its times, or each below."""
+    name, lines = _section(text, source, _TAILLARD, options)
+    headers = list(islice(_TAILLARD_AND_SIZE.finditer(text), 10_000))
+    last = Lines(text, source, headers[-1].end()) if headers else None
+    if last is None or any(_NUMBER.fullmatch(words[0]) for words in last):
+        return name, _taillard(lines, *lines.size(most=5))
+    index = int(name or 1) - 1
+    above = Lines(text, source, headers[index - 1].end() if index else 0, headers[index].start())
+    return name, _taillard(above if above.peek() else lines, *lines.size(most=5))
+
+
 def _whole(words: list[str]) -> bool:
     return all(word.isdecimal() and len(word) < 100 for word in words)
 
@@ -142,9 +159,11 @@ def _is_bare_taillard(first: list[list[str]]) -> bool:
 
 
 def _is_pairs(first: list[list[str]]) -> bool:
-    if len(first) < 2 or len(first[0]) != 2 or not _whole(first[0]):
+    if len(first) < 2 or len(first[0]) not in (2, 3) or not _whole(first[0]):
         return False
-    jobs, machines = map(int, first[0])
+    jobs, machines = map(int, first[0][:2])
+    if len(first[0]) == 3 and len(first[1]) != 2 * machines:
+        return False
     if len(first) == 2 and (jobs, machines) == (2, 1):
         return False  # as well the one row of a plain matrix
     rows = [row for row in first[1:] if len(row) > 1 and len(row) % 2 == 0 and _whole(row[::2])]
@@ -155,8 +174,7 @@ def _is_pairs(first: list[list[str]]) -> bool:
     return 2 * sum(len(route) == machines for route in numbered) >= max(len(rows), 1)
 
 
-def _taillard(lines: Lines) -> Instance:
-    jobs, machines = lines.size(most=5)
+def _taillard(lines: Lines, jobs: int, machines: int) -> Instance:
     if lines.peek() and lines.peek()[0].lower().startswith("processing"):
         lines.take("")
     wrapped = len(lines.peek()) < jobs and len(lines.peek()) != machines
@@ -166,10 +184,13 @@ def _taillard(lines: Lines) -> Instance:
 
 
 def _pairs(lines: Lines, name: str) -> Instance:
-    jobs, machines = lines.size(most=2)
-    factories = None
-    if len(lines.peek()) == 1 and _whole(lines.peek()):
-        name, factories = "Naderi-Ruiz", int(lines.take("")[0])
+    jobs, machines = lines.size(most=3)
+    count, factories = lines.last[2:], None
+    notes = [f"the {word} in the size line is taken for the factories (else pass --factories)" for word in count]
+    if not count and len(lines.peek()) == 1 and _whole(lines.peek()):
+        count = lines.take("")
+    if count and _whole(count):
+        name, factories = "Naderi-Ruiz", int(count[0])
         limits.check_size(lines.where, factories=factories)
     rows, route = [], None
     for job in range(jobs):
@@ -180,9 +201,11 @@ def _pairs(lines: Lines, name: str) -> Instance:
                 raise InputError(f"{lines.where}: job 1 must name each of the {machines} machines once, from 0 or 1")
         if row[::2] != route:
             cause = f"job {job + 1} visits the machines in another order than job 1"
-            raise InputError(f"{lines.where}: {cause}; in a flowshop all jobs take one route")
+            if sorted(row[::2]) == sorted(route):
+                raise job_shop(lines.where, cause)
+            raise InputError(f"{lines.where}: job {job + 1} names other machines than job 1; a flowshop has one route")
         rows.append(np.array(row[1::2]))
-    instance = Instance(name, tidy(rows), factories)
+    instance = Instance(name, tidy(rows), factories, notes=notes if factories else [])
     assert route is not None
     order = [int(machine - min(route)) for machine in route]
     if order != sorted(order):

@@ -3,53 +3,23 @@
 import numpy as np
 
 from ..framework.errors import InputError
-from . import headings, limits
-from .cells import is_number, is_run, values
-from .columns import assign, doubt, having, in_route_order, machine_columns, name_column
-from .grid import Column, Grid, Table
+from . import doubts, headings, limits, parallel
+from .amounts import values
+from .columns import doubt, in_route_order, machine_columns, name_column
+from .grid import Column, Table
 from .instance import TITLES, Instance, counted, tidy
 from .job_data import job_data, set_aside
-from .layout import find_table
-from .operations import holds_operations, read_operations
 from .options import Options, quoted
-from .orientation import oriented
 
 
-def read_table(grid: Grid, options: Options) -> Instance:
-    table = find_table(grid, options)
-    if holds_operations(table, options):
-        _drop_summaries(table)
-        instance = read_operations(table, options)
-        layout = "one row per operation"
-    else:
-        _refuse_pairs(table, options)
-        table = oriented(table, options)
-        _drop_summaries(table)
-        instance = _read_jobs(table, options)
-        layout = f"jobs in {'columns' if table.across else 'rows'}"
-    instance.format, instance.source = grid.format, grid.source
-    instance.layout = layout
-    instance.factories = instance.factories or table.factories
-    instance.set_aside, instance.notes = table.set_aside, table.notes
-    return instance
-
-
-def _refuse_pairs(table: Table, options: Options) -> None:
-    if table.headed or table.size or options.machines or len(table.columns) < 4 or len(table.columns) % 2:
-        return
-    numbers = table.columns[::2]
-    if len(table.lines) > 2 and is_run([c.cells[0] for c in numbers]) and all(len(set(c.cells)) == 1 for c in numbers):
-        mend = f'put the line "{len(table.lines)} {len(numbers)}" first, or list the columns of times with --machines'
-        raise InputError(f"{table.source}: each second column seems to hold machine numbers; {mend}")
-
-
-def _read_jobs(table: Table, options: Options) -> Instance:
-    assign(table, options)
+def read_jobs(table: Table, options: Options) -> Instance:
     machines = machine_columns(table, options)
     if len(machines) > limits.MACHINES + 1:  # one may yet be a total
         limits.check_size(table.source, machines=len(machines))
     if table.size:
         _check_size(table, len(machines), options, spare=1)
+    if not options.machines:
+        parallel.refuse_groups(table, machines)
     times = values(table, machines, options)[0]
     exact = table.size is not None and sorted(table.size) == sorted(times.shape)
     if not exact:
@@ -58,15 +28,20 @@ def _read_jobs(table: Table, options: Options) -> Instance:
             machines = _without_total(table, machines, times)
             times = times[:, : len(machines)]
     if not exact and not options.machines:
-        _refuse_strays(table, machines, times)
+        parallel.refuse_count_row(table, times, name_column(table))
+        doubts.refuse_strays(table, machines, times)
+        doubts.weigh_unknown(table, machines, times)
     if table.size:
         _check_size(table, len(machines), options)
     if not options.machines:
         machines = in_route_order(table, machines)
+        doubts.refuse_other_route(table, machines)
     times, data, unit = job_data(table, machines, options)
     names = name_column(table)
+    doubts.refuse_machine_data(table, names)
     set_aside(table, [*machines, names])
     instance = Instance("", tidy(times), data={key: tidy(data[key]) for key in TITLES if key in data}, unit=unit)
+    instance.set_aside, instance.notes = table.set_aside, table.notes
     if names:
         instance.job_names = _job_names(table, names)
     if all(column.heading for column in machines):
@@ -89,7 +64,7 @@ def _label(table: Table, index: int) -> str:
     return next((column.cells[index] for column in table.columns if column.cells[index]), "")
 
 
-def _drop_summaries(table: Table) -> None:
+def drop_summaries(table: Table) -> None:
     """Set aside the rows "Total", "Average" and the like that close the table, and each "Subtotal"."""
     end = len(table.lines)
     while end > 1 and headings.is_summary(_label(table, end - 1)):
@@ -136,25 +111,6 @@ def _without_total(table: Table, machines: list[Column], times: np.ndarray) -> l
         raise doubt(table, last, "it is the sum of the others")
     last.role = "total"
     return machines[:-1]
-
-
-def _refuse_strays(table: Table, machines: list[Column], times: np.ndarray) -> None:
-    """Refuse numbers that look like ids or dates under a heading that says nothing."""
-    typical = np.median(times, axis=0)
-    for index, column in enumerate(machines):
-        if column.role == "stray":
-            raise doubt(table, column, "the others are numbered and it is not")
-        if column.role is None and len(machines) > 2 and len(times) >= 4 and not headings.is_trade(column.heading):
-            others = np.delete(typical, index).max()
-            if typical[index] > 5 * others > 0 and 2 * len(set(column.cells)) > len(times) and not column.unit:
-                raise doubt(table, column, "its numbers dwarf those of the others")
-    if len(machines) + len(having(table, "job")) in (3, 4) and len(times) >= 4:
-        first, second = (column.cells for column in table.columns[:2])
-        counts = len(set(first)), len(set(second))
-        grid = min(counts) > 1 and counts[0] * counts[1] == len(set(zip(first, second, strict=True))) == len(times)
-        if grid and table.columns[1].role is None and all(map(is_number, second)):
-            mend = "pass --job-column, --machine-column and --time-column, or else --machines"
-            raise InputError(f"{table.source} may have one row per operation, as two columns pair up fully; {mend}")
 
 
 def _job_names(table: Table, column: Column) -> list[str]:

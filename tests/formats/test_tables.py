@@ -15,16 +15,6 @@ BARE = "12 90 30\n7 45 61\n80 75 0\n15 60 20\n"
 ACROSS = "Cut,12,7,80,15\nWeld,90,45,75,60\nPaint,30,61,0,20\n"
 
 
-@pytest.fixture
-def parse(tmp_path):
-    def parse(content, **options):
-        path = tmp_path / "orders.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_instance(path, Options(**options))
-
-    return parse
-
-
 def beside(heading, *cells, table=CLEAN, first=False):
     pairs = zip(table.splitlines(), (heading, *cells), strict=True)
     return "".join(f"{cell},{line}\n" if first else f"{line},{cell}\n" for line, cell in pairs)

@@ -1,0 +1,1 @@
+"""From workbooks (xlsx, xls and ods) and DataFrames to cells."""

@@ -1,0 +1,76 @@
+"""Opening a workbook of any kind, and choosing among its sheets."""
+
+import io
+import warnings
+import zipfile
+from itertools import islice
+
+from ...framework.errors import InputError
+from .. import limits
+from ..factories import is_factory
+from ..grid import Grid, collect
+from ..options import Options, choose, quoted
+from ..refusals import other_format
+from .stored import Sheet
+
+_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_SAMPLE = 400  # rows of each sheet that is not read
+
+
+def is_workbook(raw: bytes) -> bool:
+    return raw.startswith((_ZIP, _COMPOUND))
+
+
+def workbook_grids(raw: bytes, source: str, options: Options) -> tuple[dict[str, Grid], dict[str, Grid]]:
+    """By title: the sheet to read, or one for each factory; and the first rows of the others that are not empty."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
+            return _grids(*_sheets(raw, source), source, options)
+    except InputError:
+        raise
+    except Exception as error:  # the libraries have no common error for a damaged file
+        mend = "open it in a spreadsheet program and save it as xlsx or CSV, without a password"
+        raise InputError(f"{source} is not a whole workbook ({type(error).__name__}); {mend}") from None
+
+
+def _sheets(raw: bytes, source: str) -> tuple[str, list[Sheet]]:
+    if raw.startswith(_COMPOUND):
+        if "EncryptedPackage".encode("utf-16-le") in raw:
+            raise InputError(f"{source} has a password; save it without one")
+        from . import xls
+
+        return "xls", xls.sheets(raw)
+    archive = zipfile.ZipFile(io.BytesIO(raw))
+    limits.check_bytes(f"{source}, unpacked,", sum(member.file_size for member in archive.infolist()))
+    names = archive.namelist()
+    if "content.xml" in names:
+        from . import ods
+
+        return "ods", ods.sheets(archive, source)
+    if "xl/workbook.bin" in names:
+        raise other_format(source, "a binary workbook (xlsb)")
+    if "[Content_Types].xml" not in names:
+        raise other_format(source, "a zip archive")
+    from . import xlsx
+
+    return "xlsx", xlsx.sheets(archive, raw)
+
+
+def _grids(kind: str, sheets: list[Sheet], source: str, options: Options) -> tuple[dict[str, Grid], dict[str, Grid]]:
+    if not sheets:
+        raise InputError(f"{source} has no sheets; give a workbook or a CSV file")
+    places = {sheet.title: f"{source}, sheet {quoted(sheet.title)}" if len(sheets) > 1 else source for sheet in sheets}
+    heads = {
+        sheet.title: Grid(places[sheet.title], kind, list(islice((r for r in sheet.rows() if r.cells), _SAMPLE)))
+        for sheet in sheets
+        if len(sheets) > 1
+    }
+    used = [s for s in sheets if s.visible and heads and any(row.numbers for row in heads[s.title].rows)]
+    if options.sheet is not None or not used or (len(used) > 1 and not all(is_factory(s.title) for s in used)):
+        used = [sheets[choose([sheet.title for sheet in sheets], options.sheet, source, "sheet", "--sheet")]]
+    chosen = {}
+    for sheet in used:
+        rows = collect(sheet.rows(), places[sheet.title], options, sheet.expected)
+        chosen[sheet.title] = Grid(places[sheet.title], kind, rows, merged=sheet.merged)
+    return chosen, {title: head for title, head in heads.items() if head.rows and title not in chosen}

@@ -1,0 +1,173 @@
+"""Job shops and parallel machines are refused by name, however they are written, and flowshops are not."""
+
+import pytest
+
+from harmoflow import InputError
+
+TIMES = "14 22 9\n17 8 25\n11 19 13\n21 6 16\n"
+ROUTES = "1 2 3\n3 1 2\n2 3 1\n1 3 2\n"
+BODY = "A,14,22,9\nB,17,8,25\nC,11,19,13\nD,21,6,16\n"
+CLEAN = "Job,Cut,Weld,Paint\n" + BODY
+
+
+def beside(table, *cells):
+    return "".join(f"{line},{cell}\n" for line, cell in zip(table.splitlines(), cells, strict=True))
+
+
+JOB_SHOPS = {
+    "times, then routes": TIMES + ROUTES,
+    "routes, then times": "4 3\n" + ROUTES + "\n" + TIMES,
+    "size on two lines": "4\n3\n" + TIMES + ROUTES,
+    "two factories": "4 3 2\n" + TIMES + ROUTES,
+    "two jobs on two machines": "2 2\nTimes\n5 6\n7 8\nMachines\n1 2\n2 1\n",
+    "side by side": beside(TIMES.replace(" ", ","), *ROUTES.replace(" ", ",").split()),
+    "jobs across": "14 17 11 21\n22 8 19 6\n9 25 13 16\n1 3 2 1\n2 1 3 3\n3 2 1 2\n",
+    "second table": CLEAN + "\nMaschinenfolge\nJob,O1,O2,O3\nA,1,2,3\nB,3,1,2\nC,2,3,1\nD,1,3,2\n",
+    "second table of names": CLEAN + "\nA,Anna,Berta,Cora\nB,Cora,Anna,Berta\nC,Berta,Cora,Anna\nD,Anna,Cora,Berta\n",
+    "time, then machine": "14 0 22 1\n17 1 8 0\n11 1 19 0\n",
+    "counts and pairs": "2 2\n2 0 14 1 22\n2 1 17 0 8\n",
+    "M and T": "Job,M1,T1,M2,T2\n1,1,14,2,22\n2,2,17,1,8\n3,1,11,2,19\n",
+    "floats": "Job,M1,T1,M2,T2\nA,1.0,14,2.0,22\nB,2.0,17,1.0,8\n",
+    "German columns": "Auftrag;Maschine 1;Zeit 1;Maschine 2;Zeit 2\nA;Säge;5;Fräse;6\nB;Fräse;7;Säge;8\n",
+    "Chinese columns": "工件,工序1机器,工序1时间,工序2机器,工序2时间\n甲,M1,5,M2,6\n乙,M2,7,M1,8\n",
+    "columns of unknown words": "Tz,q1,r1,q2,r2,q3,r3\nA,Ka,5,Lo,6,Mi,7\nB,Lo,7,Mi,8,Ka,9\n",
+    "some machines of many": "Job,Op1 machine,Op1 time,Op2 machine,Op2 time\nA,1,15,4,16\nB,4,17,3,18\nC,2,9,5,11\n",
+    "route as text": beside(CLEAN, "Route", "Cut>Weld>Paint", "Weld>Cut>Paint", "Cut>Weld>Paint", "Cut>Paint"),
+    "route as numbers": beside(CLEAN, "Sequence", "1-2-3", "2-1-3", "3-2-1", "1-2-3"),
+    "route under an unknown word": beside(CLEAN, "Leið", "Cut Weld", "Weld Cut", "Cut Weld", "Cut Paint"),
+    "machine and time in one cell": "Job,Op 1,Op 2\nA,M1(5),M2(6)\nB,M2(7),M1(8)\n",
+    "pairs in cells": "Job;Op 1;Op 2\nA;(1, 15);(2, 16)\nB;(2, 17);(1, 18)\n",
+    "steps with a prefix": "Job,Op,Machine,Time\nA,OP10,Saw,5\nA,OP20,Mill,6\nB,OP20,Saw,7\nB,OP10,Mill,8\n",
+    "steps with a comma": "Job;Step;Machine;Time\nA;1,0;Saw;5\nA;2,0;Mill;6\nB;2,0;Saw;7\nB;1,0;Mill;8\n",
+    "steps under an unknown word": "Job,Skref,Machine,Time\nA,1,Saw,5\nA,2,Mill,6\nB,2,Saw,7\nB,1,Mill,8\n",
+    "steps with gaps": "Job,Step,Machine,Time\nA,1,Saw,5\nA,2,Mill,6\nB,1,Mill,7\nB,2,Saw,8\nB,3,Oven,9\n",
+    "rows that leave machines out": "Job,Machine,Time\nA,Saw,5\nA,Mill,6\nB,Mill,7\nB,Saw,8\nB,Oven,9\n",
+    "Taillard's": "number of jobs, number of machines, time seed, machine seed, upper bound, lower bound :\n"
+    f"4 3 1 2 99 80\nprocessing times :\n{TIMES}machines :\n{ROUTES}",
+    "OR-Library's": "2 2\n0 5 1 6\n1 7 0 8\n",
+}
+HYBRIDS = {
+    **{
+        label: CLEAN.replace("A,", f"{label},2,3,1\nA,")
+        for label in (
+            "No. of machines",
+            "Capacity",
+            "Anzahl Maschinen",
+            "设备数量",
+            "台数",
+            "Nombre de postes",
+            "Count",
+        )
+    },
+    "counts in order": CLEAN.replace("A,", "Machines,1,2,3\nA,"),
+    "counts above": "Кол-во станков,2,3,1\n" + CLEAN,
+    "counts below": CLEAN + "\nMachines per stage,2,3,1\n",
+    "counts in a comment": "# machines per stage: 2 3 1\n" + TIMES,
+    "counts under an unknown word": CLEAN.replace("A,", "Fjöldi véla,2,3,1\nA,"),
+    "counts without a label": CLEAN.replace("A,", ",2,3,1\nA,"),
+    "counts across": "Stage,Machines,A,B,C\nCut,2,14,17,11\nWeld,1,22,8,19\n",
+    "counts under the size": "4 3\n2 3 2\n" + TIMES,
+    "counts after the times": "4 3\n" + TIMES + "2 3 2\n",
+    "counts in the size line": "4 3 2 3 2\n" + TIMES,
+    "as many stages as jobs": "3\n3\n2 3 2\n" + TIMES[8:],
+    "two stages": "3 2\n2 3\n14 22\n17 8\n11 19\n",
+    "counts in headings": CLEAN.replace("Weld", "Weld (2 machines)"),
+    "a multiple in a heading": CLEAN.replace("Weld", "Weld x2"),
+    "stage and machine": "Job,Stage 1 Machine 1,Stage 1 Machine 2,Stage 2 Machine 1\n" + BODY,
+    "stage and machine in Chinese": "工件,工序1机器1,工序1机器2,工序2机器1\n" + BODY,
+    "numbers with a point": "Job,M1.1,M1.2,M2.1\n" + BODY,
+    "stages above": ",Stage 1,,Stage 2\nJob,M1,M2,M3\n" + BODY,
+    "twins": "Job,Saw A,Saw B,Mill A,Mill B\nA,5,6,7,8\nB,9,8,7,6\n",
+    "a row for each machine": "Job,Stage,Machine,Time\nA,1,M1,5\nA,1,M2,6\nA,2,M3,7\nB,1,M1,7\nB,1,M2,8\nB,2,M3,9\n",
+    "machines numbered by stage": "Job,Stage,Machine,Time\nA,1,1,5\nA,1,2,6\nA,2,1,7\nA,2,2,8\n",
+    "one of several machines": "Job,Process,Machine,Time\nA,Cut,S1,5\nA,Weld,W,7\nB,Cut,S2,8\nB,Weld,W,9\n",
+    "a column of counts": "Job,Machine,Time,Parallel machines\nA,Saw,5,2\nA,Mill,6,1\nB,Saw,7,2\nB,Mill,8,1\n",
+}
+FLEXIBLE = {
+    "Brandimarte's": "2 3\n2 1 1 7 2 2 5 3 6\n1 2 1 4 3 8\n",
+    "PyJobShop's": "2\n3\n2 2\n5 0 7\n0 4 4\n3 0 0\n6 2 0\n",
+    "rows": "Job,Step,Machine,Time\nA,1,M1,5\nA,1,M2,6\nA,2,M3,7\nB,1,M3,7\nB,2,M1,8\n",
+}
+
+
+@pytest.mark.parametrize(
+    ("content", "shop"),
+    [
+        pytest.param(content, shop, id=f"{shop}: {name}")
+        for shop, files in {"a job shop": JOB_SHOPS, "a hybrid": HYBRIDS, "a flexible job shop": FLEXIBLE}.items()
+        for name, content in files.items()
+    ],
+)
+@pytest.mark.parametrize("empty", [None, "zero"])
+def test_another_shop_is_refused_by_name(parse, content, shop, empty):
+    with pytest.raises(InputError, match=f"this is {shop}"):
+        parse(content, empty=empty)
+
+
+FLOWSHOPS = {
+    "one route in a column": beside(CLEAN, "Route", *["Cut>Weld>Paint"] * 4),
+    "one machine at each stage": "4\n3\n1 1 1\n" + TIMES,
+    "a row of ones": CLEAN.replace("A,", "Machines,1,1,1\nA,"),
+    "a count of the jobs": CLEAN + "Count,4,4,4\n",
+    "machines numbered in the header": "Machines,1,2,3\n" + BODY,
+    "the number of machines in a title": "Machines,3\n" + CLEAN,
+    "yes and no": beside(CLEAN, "Rush,Paid", "yes,no", "no,yes", "yes,no", "no,yes"),
+    "trades in descriptions": beside(CLEAN, "Notes", "cut and weld", "weld, then cut".replace(",", ""), "", ""),
+    "fixed machines": "Job,Op1 machine,Op1 time,Op2 machine,Op2 time,Op3 machine,Op3 time\n"
+    + "".join("{},1,{},2,{},3,{}\n".format(*line.split(",")) for line in BODY.split()),
+    "two coats": "Job,Cut,Coat 1,Coat 2\n" + BODY,
+    "machines called like senses": "Job,Filler,Measure,Other\n" + BODY,
+}
+
+
+@pytest.mark.parametrize("content", FLOWSHOPS.values(), ids=FLOWSHOPS)
+def test_a_flowshop_is_not_taken_for_another_shop(parse, content):
+    assert parse(content).times.tolist() == [list(map(int, line.split())) for line in TIMES.splitlines()]
+
+
+def test_short_times_are_no_routes(parse):
+    assert parse("Job,M1,M2,M3\nA,1,2,3\nB,3,1,2\nC,2,3,1\nD,2,2,3\n").jobs == 4
+
+
+def test_machines_that_may_be_parallel_are_noted(parse):
+    assert 'each job passes both "Coat 1" and "Coat 2"' in parse(FLOWSHOPS["two coats"]).notes[0]
+
+
+def test_the_user_may_insist_on_one_route(parse):
+    instance = parse(JOB_SHOPS["route as text"], machines=["Cut,Weld,Paint"])
+    assert instance.notes == ["all jobs follow --machines, although the file gives them different routes"]
+    assert parse(JOB_SHOPS["route as text"], ignore="Route").set_aside == ['"Route"']
+    assert parse(HYBRIDS["twins"], machines=["2,3,4,5"]).machines == 4
+
+
+@pytest.mark.parametrize("route", ["Weld > Cut > Paint", "2-1-3"])
+def test_one_route_in_another_order_than_the_columns(parse, route):
+    with pytest.raises(InputError, match="not the order of the columns; give the route with --machines"):
+        parse(beside(CLEAN, "Routing", *[route] * 4))
+
+
+def test_one_route_in_a_block_of_its_own(parse):
+    with pytest.raises(InputError, match="number the machines"):
+        parse(TIMES + "2 1 3\n" * 4)
+
+
+@pytest.mark.parametrize("label", ["Setup time", "Rüstzeit", "Speed"])
+def test_a_row_of_machine_data_is_no_job(parse, label):
+    with pytest.raises(InputError, match=f'row 6: "{label}" seems to be data of the machines'):
+        parse(CLEAN + f"{label},10,15,10\n")
+
+
+@pytest.mark.parametrize("steps", [("20.0", "10.0"), ("0020", "0010"), ("Op 10", "Op 9"), ("1.5", "1"), ("2.", "1.")])
+def test_steps_give_the_route_however_they_are_written(parse, steps):
+    text = "Job,Step,Machine,Time\nA,{0},Mill,6\nA,{1},Saw,5\nB,{0},Mill,8\nB,{1},Saw,7\n".format(*steps)
+    assert (parse(text).machine_names, parse(text).times.tolist()) == (["Saw", "Mill"], [[5, 6], [7, 8]])
+
+
+def test_a_step_that_cannot_be_read_is_not_dropped(parse):
+    with pytest.raises(InputError, match='row 5, column "Step": the cell is empty'):
+        parse("Job,Step,Machine,Time\nA,20,Mill,6\nA,10,Saw,5\nB,20,Mill,8\nB,,Saw,7\n")
+
+
+def test_a_misspelt_machine_is_named(parse):
+    with pytest.raises(InputError, match='no operation on "Mlil"; if "Mill" is that machine, spell both alike'):
+        parse("Job,Machine,Time\nA,Saw,5\nA,Mill,6\nB,Saw,7\nB,Mlil,8\n")

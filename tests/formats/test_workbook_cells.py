@@ -1,0 +1,167 @@
+"""What a workbook stores besides plain values: formulas, formats, merged cells and other sheets."""
+
+import io
+import zipfile
+from pathlib import Path
+
+import pytest
+from openpyxl import Workbook
+
+from harmoflow import InputError
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+HEADER = ["Job", "Cut", "Weld"]
+ROWS = [HEADER, ["A", 30, 15], ["B", 4, 2], ["C", 20, 1]]
+
+
+def xlsx(sheets, merged=(), **replaced):
+    """A cell may be (value, number format). `replaced` maps any names to pairs of old and new markup."""
+    book, content, edited = Workbook(), io.BytesIO(), io.BytesIO()
+    book.remove(book.active)
+    for title, rows in (sheets if isinstance(sheets, dict) else {"Sheet": sheets}).items():
+        sheet = book.create_sheet(title)
+        for number, row in enumerate(rows, 1):
+            for column, cell in enumerate(row, 1):
+                value, code = cell if isinstance(cell, tuple) else (cell, "General")
+                sheet.cell(number, column, value).number_format = code
+    for cells in merged:
+        book.worksheets[0].merge_cells(cells)
+    book.save(content)
+    with zipfile.ZipFile(content) as archive, zipfile.ZipFile(edited, "w") as copy:
+        for name in archive.namelist():
+            markup = archive.read(name).decode().replace("<v />", "<v></v>").replace("<v/>", "<v></v>")
+            for old, new in replaced.values():
+                markup = markup.replace(old, new)
+            copy.writestr(name, markup)
+    return edited.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("cell", "minutes"),
+    [
+        ((1.125, '0.000 "h"'), 67.5),
+        ((2, r"0\ \h"), 120),
+        ((2, '#,##0.0" Std.";[Red]-0.0'), 120),
+        ((2, '0"小时"'), 120),
+        ((45, 'General" min"'), 45),
+        ((26 / 24, "h:mm"), 1560),
+        ((26 / 24, "[h]:mm"), 1560),
+        ((70.5, "hh:mm:ss"), 101_520),
+        ((1.5, "[$-F400]h:mm:ss\\ AM/PM"), 2160),
+        ((0.0625, "mm:ss"), 90),
+    ],
+)
+def test_the_unit_in_a_number_format(parse, cell, minutes):
+    instance = parse(xlsx([HEADER, ["A", (30, '0 "min"'), cell]]))
+    assert (instance.times.tolist(), instance.unit) == ([[30, minutes]], "minutes")
+
+
+@pytest.mark.parametrize("code", ["0%", '0 "pcs"', "[$€-407] #,##0.00", '"$"#,##0_);[Red]("$"#,##0)', '0.0" kg"'])
+def test_a_format_shows_that_a_column_is_no_machine(parse, code):
+    instance = parse(xlsx([[*HEADER, "Xx"], ["A", 5, 6, (0.5, code)], ["B", 7, 8, (2, code)]]))
+    assert (instance.machines, instance.set_aside) == (2, ['"Xx" (its unit is not one of time)'])
+
+
+def test_other_formats_change_nothing(parse):
+    instance = parse(xlsx([HEADER, [(7, '"WO-"0000'), (5, "#,##0.00_);(#,##0.00)"), (6, "[Blue]0.0E+00")]]))
+    assert (instance.job_names, instance.times.tolist(), instance.unit) == (["7"], [[5, 6]], None)
+
+
+def test_a_date_shown_as_hours_is_no_duration(parse):
+    with pytest.raises(InputError, match=r'"2025-12-09 06:00:00" is not a time'):
+        parse(xlsx([*ROWS, ["D", 5, (46_000.25, "h:mm")]]))
+
+
+FORMULAS = [HEADER, ["A", 30, "=B2*2"], ["B", 4, "=B3*0"]]
+
+
+@pytest.mark.parametrize("saved", ["<v></v>", "", "<v>0</v>"])
+def test_formulas_that_were_never_calculated(parse, saved):
+    with pytest.raises(InputError, match=r'row 2, column "Weld": "=B2\*2" .* never calculated'):
+        parse(xlsx(FORMULAS, value=("<v></v>", saved)), empty="zero")
+
+
+def test_formulas_that_were_calculated_may_be_zero(parse):
+    zeros = ("<v></v>", "<v>0</v>")
+    assert parse(xlsx(FORMULAS, one=("2</f><v>", "2</f><v>60"), zeros=zeros)).times.tolist() == [[30, 60], [4, 0]]
+    assert parse(xlsx(FORMULAS, zeros=zeros, flag=('fullCalcOnLoad="1"', ""))).times.tolist() == [[30, 0], [4, 0]]
+
+
+def test_a_time_merged_over_jobs_counts_for_each(parse):
+    instance = parse(xlsx(ROWS, ["B2:B3"]), empty="zero")
+    assert instance.times.tolist() == [[30, 15], [30, 2], [20, 1]]
+    assert instance.notes == ["a time in merged cells counts in full for each of their jobs"]
+    assert parse(xlsx(list(zip(*ROWS, strict=True)), ["B2:C2"])).times.tolist() == instance.times.tolist()
+
+
+def test_a_time_merged_over_machines_is_refused(parse):
+    with pytest.raises(InputError, match='row 2, column "Cut": "30" is merged with the cell of column "Weld"'):
+        parse(xlsx(ROWS, ["B2:C2"]), empty="zero")
+
+
+def test_cells_merged_for_looks_change_nothing(parse):
+    rows = [["Week 12"], ["Job", "Cut", None, "Weld"], ["A", 30, None, 15], [], ["B", 4, None, 2]]
+    instance = parse(xlsx(rows, ["A1:D1", "B2:C2", "A3:A4", "B3:C4", "D3:D4", "B5:C5"]))
+    assert (instance.times.tolist(), instance.notes) == ([[30, 15], [4, 2]], [])
+
+
+def test_escaped_line_ends_in_names(parse):
+    instance = parse(xlsx([["Job", "Cut_x000D_\n(min)", "Weld (min)"], ["A_x000D_\nleft", 5, 6]]))
+    assert (instance.job_names, instance.machine_names) == (["A left"], ["Cut", "Weld"])
+
+
+def test_strict_ooxml(parse):
+    usual, strict = "http://schemas.openxmlformats.org/{}/2006/", "http://purl.oclc.org/ooxml/{}/"
+    spaces = {name: (usual.format(name), strict.format(name)) for name in ("spreadsheetml", "officeDocument")}
+    rows = [HEADER, ["A", (0.5, "h:mm"), (0.25, "h:mm")]]
+    content = xlsx(rows, **spaces, iso=('t="n"><v>0.5<', 't="d"><v>1899-12-31T02:00:00<'))
+    assert parse(content).times.tolist() == [[1560, 360]]
+
+
+@pytest.mark.parametrize("name", ["orders.xls", "orders.ods"])
+def test_xls_and_ods_as_libreoffice_saves_them(parse, name):
+    instance = parse((FIXTURES / name).read_bytes())
+    assert (instance.format, instance.unit) == (name[-3:], "minutes")
+    assert (instance.job_names, instance.machine_names) == (["Größe 1", "1002", "C"], ["Cut", "Weld", "Paint"])
+    assert instance.times.tolist() == [[30, 67.5, 1560], [30, 120, 90], [60, 120, 45]]
+    assert instance.set_aside == [
+        "1 row above the table",
+        '"Done" (its unit is not one of time)',
+        '"Due" (calendar dates)',
+        'the sheet "Hidden"',
+    ]
+
+
+@pytest.mark.parametrize("name", ["orders.xls", "orders.ods"])
+def test_a_workbook_that_is_cut_off(parse, name):
+    with pytest.raises(InputError, match="not a whole workbook"):
+        parse((FIXTURES / name).read_bytes()[:3000])
+
+
+@pytest.mark.parametrize(
+    ("other", "shop"),
+    [
+        ([["Job", "1st", "2nd"], ["A", "Cut", "Weld"], ["B", "Weld", "Cut"], ["C", "Cut", "Weld"]], "job shop"),
+        ([[0, 1], [1, 0], [0, 1]], "job shop"),
+        (
+            [["Job", "Step", "Machine"], *zip("AABBCC", [1, 2, 2, 1, 1, 2], ["Cut", "Weld"] * 3, strict=True)],
+            "job shop",
+        ),
+        ([["Stage", "Machines"], ["Cut", 2], ["Weld", 1]], "hybrid"),
+        ([["Station", "Count"], ["Cut", 2], ["Weld", 1]], "hybrid"),
+        ([[None, "Cut", "Weld"], ["Machines", 1, 2]], "hybrid"),
+    ],
+)
+def test_another_sheet_may_show_another_shop(parse, other, shop):
+    content = xlsx({"Times": ROWS, "More": other})
+    with pytest.raises(InputError, match=f'sheet "More": .* this is a {shop}'):
+        parse(content, sheet="Times")
+    assert parse(content, sheet="Times", machines=["Cut,Weld"]).set_aside == ['the sheet "More"']
+
+
+def test_a_sheet_for_each_factory(parse):
+    content = xlsx({"Line 1": ROWS, "Line 2": [HEADER, ["C", 3, 4], ["A", 5, 6]]})
+    instance = parse(content)
+    assert instance.times.tolist() == [[[30, 15], [4, 2], [20, 1]], [[5, 6], [0, 0], [3, 4]]]
+    assert instance.data["allowed"].tolist() == [[True, True], [True, False], [True, True]]
+    assert parse(content, sheet="Line 2").set_aside == ['the sheet "Line 1"']

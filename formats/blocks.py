@@ -5,12 +5,13 @@ from itertools import accumulate, groupby, pairwise, product
 
 import numpy as np
 
-from ..framework.errors import InputError
+from ..framework.errors import InputError, unknown
 from . import headings, limits
 from .amounts import values
 from .cells import is_number, is_run
+from .columns import listed
 from .grid import Column, Row, Table
-from .instance import Instance, counted, tidy
+from .instance import DATA, Instance, counted, tidy
 from .options import COLUMN_OPTIONS, Options
 from .parallel import are_counts
 from .refusals import flexible_job_shop, hybrid, unknown_layout
@@ -51,6 +52,8 @@ def read_blocks(rows: list[Row], table: Table, options: Options) -> Instance | N
     for layout in _per_factory, _with_counts, _with_due_dates, _with_setups:
         if instance := layout(blocks, jobs, machines):
             options.refuse(COLUMN_OPTIONS, table.source, "the size line fixes the layout")
+            for name in set(listed(options.ignore)) - set(DATA):
+                raise unknown("data to ignore", name, DATA)
             table.set_aside += [counted(len(blocks.titles), "title")] * bool(blocks.titles)
             return instance
     runs = [(len(list(run)), width) for width, run in groupby(blocks.widths)]

@@ -21,6 +21,7 @@ _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))?")
 _SPOKEN = re.compile(r"(\d{1,9}) ?h ?([0-5]?\d) ?(?:m|min)?", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d_]+)\.?")
 _MEASURED = re.compile(r"([^\d\s]{0,3}) ?(\d(?:[\d.,' ]*\d)?) ?(\D{0,20})")
+_ORDINAL = re.compile(r"[^\W\d_]*[ ._#-]{0,2}(\d{1,15}(?:[.,]\d{1,15})?(?:[eE][-+]?\d\d?)?)(?:[ .):_-]\D*)?")
 _DATE = re.compile(r"(\d{1,4}([-./])\d\d?\2\d{1,4}|\d\d?[-. ]+[^\W\d_]{3,9}([-., ]+\d{2,4})?)([ T].*)?")
 
 
@@ -74,6 +75,6 @@ def is_measure(cell: str) -> bool:
 
 
 def ordinal(cell: str) -> float | None:
-    """The number of a step that is written "10", "10.0", "0010" or "Op 10"."""
-    match = re.fullmatch(r"[^\d]{0,20}(\d{1,15}(?:[.,]\d{1,15})?)[^\w]?", cell)
+    """The number of a step that is written "10", "10.0", "0010", "Op 10" or "10 Cut"."""
+    match = _ORDINAL.fullmatch(cell[:200].translate(_NARROW))
     return float(match[1].replace(",", ".")) if match else None

@@ -11,6 +11,7 @@ from .instance import DATA
 from .options import Column as Named
 from .options import Options, flag, quoted
 from .refusals import hybrid, job_shop
+from .vocabulary import senses
 
 _BY_OPTION = {"job_column": "job", "due_column": "due", "release_column": "release", "weight_column": "weights"}
 
@@ -113,6 +114,9 @@ def machine_columns(table: Table, options: Options) -> list[Column]:
 
 def _refuse_machine_names(table: Table) -> None:
     """Refuse columns "Machine of step 1", "Machine of step 2" and so on, if they differ by job."""
+    pairs = [(a, b) for a, b in pairwise(table.columns) if a.role == "numbered" and senses(b.heading)[:1] == ("time",)]
+    for machine, time in pairs if len(pairs) > 1 else ():  # Machine 1, Time 1, Machine 2, Time 2
+        machine.role, time.role = "machine", "numbered"
     steps = having(table, "machine")
     if len(steps) > 1 and len({headings.stem(column.heading) for column in steps}) == 1:
         used = [set(column.cells) - BLANKS for column in steps]

@@ -21,7 +21,7 @@ _ALPHABETS = (
 )
 _BINARY = "[\x01-\x08\x0e-\x19]"
 _SIGNS = "\xa0°€£§µ\xd7\u2013\u2014\u2018\u2019“”„"
-_OTHER_ALPHABETS = ["cp1251", "cp1253", "cp1255", "cp1256"]
+_OTHER_ALPHABETS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874"]
 # Each of these standards puts its everyday characters first, and the bytes of another code page seldom all fall there.
 _EVERYDAY = {
     "cp949": rb"[\xa1\xa3\xb0-\xc8][\xa1-\xfe]",
@@ -70,7 +70,7 @@ def _code_page(raw: bytes) -> str:
     words = list(dict.fromkeys(word for word in re.split(rb"[\x00-\x3f]+", raw[: 2**20]) if not word.isascii()))[:2000]
     sample = b" ".join(words)
     beyond = re.sub(rb"[\x00-\x7f]", b"", sample)
-    known = {name: _known(words[:100], name) for name in (*_EVERYDAY, *_OTHER_ALPHABETS, "cp874", "utf-8")}
+    known = {name: _known(words[:100], name) for name in (*_EVERYDAY, *_OTHER_ALPHABETS, "utf-8")}
     if max(known.values()):
         return max(known, key=known.__getitem__)
     if re.search(rb"[A-Za-z]", sample) or len(beyond) < 3:
@@ -79,22 +79,25 @@ def _code_page(raw: bytes) -> str:
                 return name
     pairs = re.findall(rb"[\x80-\xff].?", sample, re.DOTALL)
     shares = {
-        name: sum(bool(re.fullmatch(everyday, pair)) for pair in pairs) / max(len(pairs), 1) * _fits(sample, name)
+        name: sum(bool(re.fullmatch(everyday, pair)) for pair in pairs) / max(len(pairs), 1)
         for name, everyday in _EVERYDAY.items()
+        if _fits(sample, name)
     }
-    likeliest, attempt = max(shares, key=shares.__getitem__), sample.decode("utf-8", "replace")
-    if shares[likeliest] < 1 and 2 * attempt.count("\ufffd") < sum(not letter.isascii() for letter in attempt):
+    likely = [name for name, share in shares.items() if share == max(shares.values()) >= 0.85]
+    attempt = sample.decode("utf-8", "replace")
+    if not likely and 2 * attempt.count("\ufffd") < sum(not letter.isascii() for letter in attempt):
         return "utf-8"  # with a stray byte
-    if shares[likeliest] >= 0.85:
-        return likeliest
-    if 3 * len(beyond) <= 2 * len(sample) and 3 * sum(byte < 0xA0 for byte in beyond) <= len(beyond):
+    if not likely and 3 * len(beyond) <= 2 * len(sample) and 3 * sum(byte < 0xA0 for byte in beyond) <= len(beyond):
         return "cp1252"
-
-    from charset_normalizer import from_bytes
-
     cased = all(re.fullmatch(rb"[\xc0-\xdf]?[\xe0-\xff]+", word) for word in words)  # as Cyrillic and Greek words are
-    best = from_bytes(sample, cp_isolation=[*_OTHER_ALPHABETS, *(() if cased else _EVERYDAY)]).best()
-    return best.encoding if best else "cp1252"
+    if len(likely) == 1 or (cased and not likely and len(beyond) < 16):  # too few letters for statistics
+        return (likely or ["cp1251"])[0]
+
+    import chardet
+
+    candidates = likely or [*_OTHER_ALPHABETS, *(() if cased else _EVERYDAY)]
+    found = chardet.detect(raw, include_encodings=candidates, no_match_encoding=candidates[0])["encoding"]
+    return codecs.lookup(found or candidates[0]).name
 
 
 def _fits(sample: bytes, encoding: str) -> bool:

@@ -1,5 +1,7 @@
 """What the cells themselves say against taking a column for a machine, or a row for a job."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from ..framework.errors import InputError
@@ -70,7 +72,7 @@ def weigh_unknown(table: Table, machines: list[Column], times: np.ndarray) -> No
             rounder = fifths[:, at].all() and fifths[:, others].mean() < 0.4
             if rounder or (not fractions[:, at].any() and fractions[:, others].mean(axis=0).min() >= 0.5):
                 raise doubt(table, column, "its numbers are round like quantities, and those of the others are not")
-    if 2 * len(unknown) < len(machines):
+    if 2 * len(unknown) <= len(machines):
         table.notes += [f"{quoted(c.heading)} is taken for a machine (else pass --ignore {c.option})" for c in unknown]
 
 
@@ -83,6 +85,15 @@ def refuse_machine_data(table: Table, names: Column | None) -> None:
             cause = f"{quoted(label)} seems to be data of the machines, which would change the times"
             mend = "work it into the times and delete it, or rename it if it is a job"
             raise InputError(f"{table.source}, {table.line(index)}: {cause}; {mend}")
+
+
+def note_blocks(table: Table) -> None:
+    """Say so if empty lines part unnamed jobs into equal blocks, which might as well belong to factories."""
+    starts = [index for index, (a, b) in enumerate(pairwise(table.lines), 1) if b > a + 1]
+    lengths = {b - a for a, b in pairwise([0, *starts, len(table.lines)])}
+    if starts and len(lengths) == 1 and lengths != {1}:
+        mend = 'for times per factory, put "Factory 1", "Factory 2" and so on above them'
+        table.notes.append(f"the {len(starts) + 1} blocks are taken for one list of jobs ({mend})")
 
 
 def refuse_other_route(table: Table, machines: list[Column]) -> None:

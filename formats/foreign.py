@@ -10,7 +10,7 @@ _SIGNS = {
     "an HTML page, whatever its extension": r"(?i)\A\s*<(!doctype html|html|table|meta|head)\b",
     "XML": r"\A\s*<(\?xml|\w+[^<>]*>\s*<)",
     "AMPL or GNU MathProg data": r"^[ \t]*(param\b[^;]{0,200}|set[ \t]+\w+\s*):=",
-    "GAMS": r"(?i)^[ \t]*(table|parameters?)[ \t]+\w+ ?\(\w+(, ?\w+)*\)[^;]*;",
+    "GAMS": r"(?i)^[ \t]*(table|parameters?)[ \t]+[a-z]\w*\(\w+(, ?\w+)+\)[^;]*;",
     "MiniZinc data": r"=\s*(\[\s*\||array\dd\s*\()",
     "a PSPLIB project": r"^PRECEDENCE RELATIONS:",
     "an LP or MPS model": r"^(ENDATA|Subject To)[ \t]*$",

@@ -105,7 +105,7 @@ def counts_machines(label: str) -> bool:
     """Whether a label says "number of machines", "machines per stage", "capacity" or the like."""
     found = set(senses(label))
     counted = found & {"parallel", "quantity", "summary"} or ("machines" in found and found & {"id", "stage", "m"})
-    allowed = _MACHINE | {"parallel", "quantity", "summary", "id", "stage", "filler", "per", "piece", "nb", "m"}
+    allowed = _MACHINE | {"parallel", "quantity", "summary", "id", "stage", "filler", "per", "piece", "m"}
     if "machines" in found and found - {"filler"} == {"machines", "release"}:  # "Machines available"
         return True
     return bool(counted and found & {*_MACHINE, "parallel"} and found <= allowed)
@@ -150,7 +150,7 @@ def is_summary(label: str) -> bool:
 
 
 def mentions_total(label: str) -> bool:
-    return "total" in senses(label)
+    return "total" in senses(stem(label))  # a series of labels is then looked up once
 
 
 def stem(label: str) -> str:

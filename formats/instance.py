@@ -73,12 +73,12 @@ class Instance:
             parts.append("with " + ", ".join(TITLES[name] for name in self.data))
         if self.unit:
             parts.append(f"times in {self.unit}")
-        return printable("; ".join(parts + self._remarks()))
+        return printable("; ".join(parts + self._remarks(12)))
 
-    def _remarks(self) -> list[str]:
-        """What was set aside or guessed."""
-        more = f" and {len(self.set_aside) - 12} more" if len(self.set_aside) > 12 else ""
-        aside = ["set aside " + ", ".join(self.set_aside[:12]) + more] if self.set_aside else []
+    def _remarks(self, most: int) -> list[str]:
+        """What was guessed, after the first `most` of what was set aside."""
+        more = f" and {len(self.set_aside) - most} more" if len(self.set_aside) > most else ""
+        aside = ["set aside " + ", ".join(self.set_aside[:most]) + more] if self.set_aside else []
         return aside + self.notes
 
     def build(self) -> "Problem":
@@ -110,7 +110,7 @@ class Instance:
             problem: Problem = kind(self.times, **keywords)
         except InputError as error:
             raise InputError(f"{self.source}: {error}") from None
-        if remarks := self._remarks():
+        if remarks := self._remarks(100):
             problem.notes = tuple(printable(f"{remark[0].upper()}{remark[1:]}.") for remark in remarks)
         return problem
 

@@ -28,6 +28,8 @@ def without_remarks(grid: Grid, table: Table) -> list[Row]:
         for row in rows[:200]:
             for cell in filter(is_formula, row.cells if grid.separator is None else ()):
                 raise InputError(f"{grid.source}, row {row.number}: {quoted(cell)} is {UNCALCULATED}")
+        if sum(bool(re.search(r"\d", "".join(row.cells))) for row in rows[:200]) > 1:
+            raise unknown_layout(grid.source, "its cells hold no processing times")
         mend = "it needs a row for each job and a column for each machine"
         raise InputError(f"{grid.source} holds no processing times; {mend}")
     return rows

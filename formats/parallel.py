@@ -16,6 +16,7 @@ from .vocabulary import senses, words
 
 _MOST = 50  # machines at one stage
 _SAMPLE = 200
+_UNUSED = BLANKS | {"0"}
 ONE_EACH = "to plan with one machine a stage in spite of that, list the times with --machines"
 _MEND = "if each job passes all of them in turn, list them with --machines"
 _MULTIPLE = re.compile(r"(?:^|[ (\[])(?:[x\xd7] ?([2-9])|([2-9]) ?[x\xd7])(?:$|[)\]]| (?=[^\W\d]))", re.IGNORECASE)
@@ -109,10 +110,16 @@ def refuse_groups(table: Table, machines: Sequence[Column]) -> None:
     twins = [members for members in kinds.values() if 1 < len(members) < len(machines)]
     if twins:
         pair = f"{quoted(twins[0][0])} and {quoted(twins[0][1])}"
-        side_by_side = len(list(groupby(map(_kind, named)))) == len(kinds)
-        if len(twins) > 1 and side_by_side and all(map(_is_indexed, (name for names in twins for name in names))):
+        first, second = [column.cells for column in machines if column.heading in twins[0]][:2]
+        either = all((a in _UNUSED) != (b in _UNUSED) for a, b in zip(first, second, strict=True))
+        side_by_side = len(twins) > 1 and len(list(groupby(map(_kind, named)))) == len(kinds)
+        if (either or side_by_side) and all(_is_indexed(name) for names in twins for name in names):
             raise hybrid(table.source, f"{pair} seem to be of one stage", _MEND)
-        table.notes.append(f"each job passes both {pair}; they are not taken for parallel machines or lines")
+    elif {11, 12, 21} <= set(numbers := [headings.machine_number(c.heading) for c in machines]) and 10 not in numbers:
+        pair = " and ".join(quoted(machines[numbers.index(number)].heading) for number in (11, 12))
+    else:
+        return
+    table.notes.append(f"each job passes both {pair}; they are not taken for parallel machines or lines")
 
 
 def _is_indexed(heading: str) -> bool:
@@ -128,13 +135,15 @@ def _kind(heading: str) -> tuple[str, ...]:
 
 def refuse_count_row(table: Table, times: np.ndarray, names: Column | None) -> None:
     """Refuse a first or last job that is named unlike the others, and whose few units could hardly be its times."""
-    if names is None or len(times) < 4 or times.shape[1] < 2:
+    if len(times) < 4 or times.shape[1] < (2 if names else 3):
         return
+    labels = names.cells if names else ["", *["job"] * (len(times) - 1)]
+    stems = Counter(map(headings.stem, [*labels[:20], *labels[20:][-20:]]))
     for index in 0, len(times) - 1:
-        stems = Counter(map(headings.stem, [*names.cells[:20], *names.cells[20:][-20:]]))
-        counts, others = times[index], np.delete(times, index, axis=0)
-        odd = len(stems) == 2 and stems[headings.stem(names.cells[index])] == 1
+        counts = times[index]
+        odd = len(stems) == 2 and stems[headings.stem(labels[index])] == 1
         small = 1 < counts.max() <= 6 and counts.min() >= 1 and not (counts % 1).any()
-        if odd and small and (others.mean(axis=1) > 4 * counts.mean()).all():
-            evidence = f"{table.line(index)}, {quoted(names.cells[index])}, seems to count the machines at each stage"
-            raise hybrid(table.source, evidence, "if it is a job, list the machines with --machines")
+        if odd and small and (np.delete(times, index, axis=0).mean(axis=1) > 4 * counts.mean()).all():
+            evidence = f"{table.line(index)} seems to count the machines at each stage"
+            mend = "list the machines with --machines" if table.headed else "pass --no-header"
+            raise hybrid(table.source, evidence, f"if it is a job, {mend}")

@@ -155,6 +155,8 @@ def _file(path: Path, options: Options) -> Instance:
 
 
 def _text(text: str, source: str, options: Options) -> Instance:
+    if text.lstrip().startswith("```"):  # pasted from a chat or a page in Markdown
+        text = re.sub(r"(?m)^```.*", "", text)
     if _JSON.match(text[:20_000]):
         options.refuse([*COLUMN_OPTIONS, "jobs_in", "pick"], source, "the JSON form fixes the layout")
         instance = from_json(text, source)

@@ -20,8 +20,8 @@ _TOKEN = re.compile(r"[^\W\d_]+(?: ?\d+)?|\d+")
 _BESIDE_TIMES: tuple[Callable[[list[str]], list[str]], ...] = (
     lambda cells: cells[::2],
     lambda cells: cells[1::2],
-    lambda cells: cells[: len(cells) // 2],
-    lambda cells: cells[len(cells) // 2 :],
+    lambda cells: cells[: len(cells) // 2] if len(cells) > 4 else [],
+    lambda cells: cells[len(cells) // 2 :] if len(cells) > 4 else [],
 )
 Route = Sequence[str]
 
@@ -102,17 +102,10 @@ def _named(header: Sequence[str], body: list[list[str]]) -> Routes | None:
     known: list[Route] = []
     alike: dict[tuple[int, frozenset[str]], list[Route]] = defaultdict(list)
     for cells in body:
-        texts = {at: cell for at, cell in enumerate(cells) if cell and not is_number(cell)}
-        route: list[str] = []
-        for at, cell in texts.items():
-            if roles.get(at) == "machine":
-                route.append(cell)
-            elif roles.get(at) == "route":
-                route += steps(cell)
-            elif roles.get(at) not in ("job", "other"):
-                route += [name for name in steps(cell) if name.casefold() in machines or headings.names_machine(name)]
+        route = [name for at, cell in enumerate(cells) if cell for name in _machines_in(cell, roles.get(at), machines)]
         if len(set(route)) > 1:
             known.append(route)
+        texts = {at: cell for at, cell in enumerate(cells) if cell and not is_number(cell)}
         lists = {at: steps(cell) for at, cell in texts.items() if roles.get(at) not in ("job", "other")}
         lists[-1] = [cell for at, cell in texts.items() if at]
         for at, names in lists.items():
@@ -120,6 +113,20 @@ def _named(header: Sequence[str], body: list[list[str]]) -> Routes | None:
                 alike[at, frozenset(names)].append(names)
     candidates = [routes for routes in (known, *alike.values()) if 3 * len(routes) >= len(body)]
     return next(filter(None, map(differing, candidates)), None)
+
+
+def _machines_in(cell: str, role: str | None, machines: set[str]) -> list[str]:
+    """The machines that a cell names, given the role of its column and the table's own machines."""
+    if role not in ("machine", "route") and is_number(cell):
+        return []
+    if len(cell) > 1 and (set(cell.casefold()) <= machines or (role == "route" and is_permutation(list(cell)))):
+        return list(cell)  # "BCA", "231"
+    if role == "route":
+        return steps(cell)
+    if role in ("job", "other"):
+        return []
+    names = [name for name in steps(cell) if name.casefold() in machines or headings.names_machine(name)]
+    return [cell] if role == "machine" and len(names) < 2 else names
 
 
 def _numbered(rows: list[list[str]], apart: bool, titled: bool) -> Routes | None:
@@ -136,7 +143,13 @@ def _beside_times(rows: list[list[str]]) -> Routes | None:
     for place in _BESIDE_TIMES if 2 * len(paired) > len(rows) else ():
         routes = list(filter(is_permutation, map(place, paired)))
         heading = len(paired) > 4 and not is_permutation(place(paired[0]))  # or a size line
-        if len(routes) == len(paired) - heading and _has_times(paired, routes) and (found := differing(routes)):
+        telling = sum(map(len, routes)) > 4 or all(max(map(len, row)) > 1 for row in paired)
+        if (
+            telling
+            and len(routes) == len(paired) - heading
+            and _has_times(paired, routes)
+            and (found := differing(routes))
+        ):
             return found
     return None
 

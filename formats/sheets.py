@@ -17,7 +17,7 @@ from .routes import find_routes
 from .sizes import take_size
 from .table import drop_summaries, read_jobs
 
-_ONE_ROUTE = "to send all jobs along one route in spite of that, list its times with --machines"
+_ONE_ROUTE = "if the jobs do share a route, list its columns of times with --machines"
 
 
 def read_sheets(sheets: Mapping[str, Grid], others: Mapping[str, Grid], source: str, options: Options) -> Instance:

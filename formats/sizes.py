@@ -1,9 +1,10 @@
 """The size line: the numbers of jobs and machines, and perhaps of factories, above the times."""
 
+import re
 from collections.abc import Sequence
 
 from ..framework.errors import InputError
-from . import limits
+from . import headings, limits
 from .cells import is_number
 from .grid import Row, Table, usual
 from .instance import counted
@@ -12,11 +13,14 @@ from .parallel import are_counts
 from .refusals import hybrid
 from .vocabulary import senses, words
 
+_KEYED = re.compile(r"(?:(?:number|no) of |nb |num |n )?(jobs|machines|n|m) (\d{1,18})")
 _HEAD = 50  # the size stands within this many rows
 
 
 def take_size(rows: list[Row], table: Table, options: Options) -> list[Row]:
     """The rows after the size, which goes into `table`; or all the rows, if their numbers start with none."""
+    if keyed := _take_keyed(rows, table):
+        return keyed
     index = next((i for i, row in enumerate(rows[:_HEAD]) if is_number(row.filled[0])), None)
     if index is None:
         return rows
@@ -61,6 +65,24 @@ def take_size(rows: list[Row], table: Table, options: Options) -> list[Row]:
     return rest
 
 
+def _take_keyed(rows: list[Row], table: Table) -> list[Row]:
+    """The rows after the lines "jobs = 20" and "machines = 5", if those open a matrix of bare numbers."""
+    stated: dict[str, int] = {}
+    for index, row in enumerate(rows[:_HEAD]):
+        text = " ".join(words(" ".join(row.filled[:6])))
+        if match := _KEYED.fullmatch(text):
+            stated[match[1][0].replace("n", "j")] = int(match[2])
+        elif row.numbers:
+            if len(stated) < 2 or row.numbers < len(row.filled):
+                return []
+            limits.check_size(table.source, stated["j"], stated["m"])
+            table.size = stated["j"], stated["m"]
+            return rows[index:]
+        elif stated and headings.role(text) != "time":
+            return []  # a header, and not a title of the times
+    return []
+
+
 def _widest(rows: list[Row]) -> int:
     return max(len(row.filled) for row in (*rows[:5], rows[-1]))
 
@@ -83,10 +105,10 @@ def _longer_size(first: list[str], rest: list[Row], where: str, options: Options
     # It is as wide as a job, so it must fit exactly, and among times so long that this is no chance.
     cells = [cell for row in body[:20] for cell in row.filled[:50]]
     telling = 3 * sum(len(cell) > 1 for cell in cells) > 2 * len(cells)
-    down, across = ((jobs, machines), (third * jobs, machines)), ((machines, jobs), (third * machines, jobs))
-    if telling and shape in (across if options.jobs_in == "columns" else down):
+    if telling and shape == ((machines, jobs) if options.jobs_in == "columns" else (jobs, machines)):
         return size
-    if shape == (jobs, machines) or (telling and (reordered or shape in across)):
+    others = (machines, jobs), (third * jobs, machines), (third * machines, jobs)
+    if shape == (jobs, machines) or (telling and (reordered or shape in others)):
         mend = (
             'write "jobs machines" there, with any factory count on the next line, or pass --no-header if it is a job'
         )

@@ -1,5 +1,6 @@
 """The route in a table with one row per operation. A run is the way of one job through one factory."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
@@ -22,7 +23,8 @@ def step_column(table: Table, candidates: Sequence[Column], runs: list[int]) -> 
     for column in candidates:
         numbers = {cell: ordinal(cell) for cell in dict.fromkeys(column.cells)}
         unread = [cell for cell, number in numbers.items() if number is None]
-        if 2 * len(unread) >= len(numbers) or len({headings.stem(cell).strip("#., ") for cell in numbers}) > 2:
+        prefixes = {headings.stem(cell).partition("#")[0].strip() for cell in numbers.keys() - unread}
+        if 2 * len(unread) > len(numbers) or len(prefixes - {""}) > 1:
             continue  # names of operations
         own = _by_run(runs, column.cells)
         if all(len(set(cells)) == 1 for cells in own):
@@ -48,19 +50,30 @@ def _by_run(runs: list[int], cells: Sequence[str]) -> list[list[str]]:
 
 def refuse_choices(table: Table, stages: Sequence[Column], machine: Column, runs: list[int]) -> None:
     """Refuse stages that have several machines."""
+    for name in dict.fromkeys(machine.cells):
+        options = re.split(r"[,;/|]| or ", name)
+        if len(options) > 1 and None not in map(number_of, map(str.strip, options)):
+            raise hybrid(table.where(machine, name), f"{quoted(name)} is a choice of machines", "else rename it")
     for stage in stages:
-        pairs = {pair for pair in zip(stage.cells, machine.cells, strict=True) if pair[0]}
-        names, machines = {name for name, _ in pairs}, {name for _, name in pairs}
-        choices = len({*zip(runs, stage.cells, machine.cells, strict=True)}) > len(
-            {*zip(runs, stage.cells, strict=True)}
-        )
-        if len(pairs) == len(machines) > len(names) or (choices and len(pairs) == len(names) * len(machines) > 2):
-            evidence = f"{table.name(stage)} has several machines for one stage"
-            raise hybrid(
-                table.source, evidence, f"if each job passes all of them in turn, pass --ignore {stage.option}"
-            )
-        if choices and all(ordinal(name) is not None for name in names):
-            raise flexible_job_shop(table.source, f"one of a job's steps in {table.name(stage)} has several machines")
+        if len(set(zip(runs, stage.cells, strict=True))) == len(set(runs)):
+            continue  # it describes the job, and not its steps
+        own: dict[str, list[str]] = defaultdict(list)
+        for name, used in dict.fromkeys(zip(stage.cells, machine.cells, strict=True)):
+            own[name] += [used] * bool(name)
+        crowded = next((name for name, used in own.items() if len(used) > 1), None)
+        if crowded is None:
+            continue
+        visits = set(zip(runs, stage.cells, machine.cells, strict=True))
+        choices = len(visits) > len({visit[:2] for visit in visits})
+        separate = sum(map(len, own.values())) == len(set(machine.cells))
+        first, second = map(quoted, own[crowded][:2])
+        evidence = f"{quoted(crowded)} has the machines {first} and {second}"
+        where = f"{table.source}, {table.name(stage)}"
+        if separate or (choices and len({frozenset(used) for used in own.values()}) == 1):
+            in_turn = f"if each job passes both in turn, pass --ignore {stage.option}"
+            raise hybrid(where, evidence, in_turn if choices else "if they are one machine, spell them alike")
+        if choices and ordinal(crowded) is not None:
+            raise flexible_job_shop(where, evidence)
 
 
 def refuse_routes(table: Table, machine: Column, step: Column | None, runs: list[int]) -> None:

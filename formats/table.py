@@ -28,7 +28,8 @@ def read_jobs(table: Table, options: Options) -> Instance:
             machines = _without_total(table, machines, times)
             times = times[:, : len(machines)]
     if not exact and not options.machines:
-        parallel.refuse_count_row(table, times, name_column(table))
+        if options.header is not False:
+            parallel.refuse_count_row(table, times, name_column(table))
         doubts.refuse_strays(table, machines, times)
         doubts.weigh_unknown(table, machines, times)
     if table.size:
@@ -44,6 +45,8 @@ def read_jobs(table: Table, options: Options) -> Instance:
     instance.set_aside, instance.notes = table.set_aside, table.notes
     if names:
         instance.job_names = _job_names(table, names)
+    else:
+        doubts.note_blocks(table)
     if all(column.heading for column in machines):
         instance.machine_names = _machine_names(table, machines)
     return instance

@@ -10,7 +10,7 @@ from numbers import Integral, Real
 from typing import NamedTuple
 
 from .. import headings
-from ..cells import Exact, is_measure
+from ..cells import Exact, is_measure, is_number
 from ..grid import Cleaner, Row, Span
 
 _LONGEST = 10_000  # days; a larger number under a format of hours is a date with its time of day
@@ -36,7 +36,8 @@ def text(value: object, clean: Cleaner, suffix: str = "") -> str:
     if value is None:
         return ""
     if isinstance(value, str | bool):
-        return clean[str(value)]
+        cell = clean[str(value)]
+        return f"{cell} {suffix}" if suffix and is_number(f"{cell} h") else cell
     if isinstance(value, int | Integral) and not suffix:
         return clean[str(value)] if abs(int(value)) < 10**30 else "too large"
     if isinstance(value, Real | Decimal):

@@ -30,10 +30,10 @@ def _text(cell: xlrd.sheet.Cell, book: xlrd.Book, clean: Cleaner) -> str:
         return str(xlrd.error_text_from_code.get(cell.value, "#N/A"))
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return str(bool(cell.value))
-    if cell.ctype not in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
-        return clean[cell.value]
+    if cell.value == "":
+        return ""
     code = book.format_map[book.xf_list[cell.xf_index].format_key].format_str or ""
-    if (length := duration(cell.value, code)) is not None:
+    if cell.ctype != xlrd.XL_CELL_TEXT and (length := duration(cell.value, code)) is not None:
         return text(length, clean)
     if cell.ctype == xlrd.XL_CELL_DATE:
         return text(xlrd.xldate_as_datetime(cell.value, book.datemode), clean)

@@ -27,7 +27,7 @@ _SAVED = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f [^<>]*/>)\s*<(?:(?:\w+:)?v\b
 
 
 def sheets(archive: zipfile.ZipFile, raw: bytes) -> list[Sheet]:
-    if _STRICT.search(archive.read("_rels/.rels")):
+    if "_rels/.rels" in archive.namelist() and _STRICT.search(archive.read("_rels/.rels")):
         raw = _transitional(archive)
     reader = ExcelReader(io.BytesIO(raw), read_only=True, data_only=True, keep_links=False)
     reader.read()
@@ -91,9 +91,9 @@ def _text(cell: ReadOnlyCell, book: Workbook, clean: Cleaner) -> str:
     value = cell.value
     if value is None:
         return ""
-    if isinstance(value, str):
-        return clean[unescape(value) if "_x" in value else value]
-    if isinstance(value, datetime.datetime):
+    if isinstance(value, str) and "_x" in value:
+        value = unescape(value)
+    elif isinstance(value, datetime.datetime):
         # Before 1900 it was stored as a date in ISO 8601, and not as Excel's count of days.
         days = to_excel(value, book.epoch) if value.year >= 1900 else (value - WINDOWS_EPOCH) / datetime.timedelta(1)
         value = duration(days, cell.number_format) or value

@@ -48,6 +48,11 @@ def test_a_column_for_each_factory_is_one_machine(parse):
     assert parse("Job,Factory 1,Factory 2\n" + FIRST).times.tolist() == [[[5], [7], [9]], [[6], [8], [4]]]
 
 
+def test_blocks_without_titles_or_a_count_are_noted(parse):
+    instance = parse(BARE.replace("15", "\n3"))
+    assert instance.jobs == 6 and "the 2 blocks are taken for one list of jobs" in instance.notes[-1]
+
+
 def test_one_line_for_each_job_is_set_aside(parse):
     instance = parse("Job,Line,Cut,Weld\nA,N,5,6\nB,S,7,8\nC,N,9,4\n")
     assert (instance.times.tolist(), instance.set_aside) == (TIMES[0], ['"Line" (any job may go to any factory)'])

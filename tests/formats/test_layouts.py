@@ -19,6 +19,8 @@ HEADER = "number of jobs, number of machines, initial seed, upper bound and lowe
         ("4 3 2\nJob M1 M2 M3\nA 14 22 9\nB 17 8 25\nC 11 19 13\nD 21 6 16\n", 2, []),
         ("jobs machines factories\n4 3 2\n" + ROWS, 2, ["1 row above the size line"]),
         ("jobs machines seed\n4 3 2\n" + ROWS, None, ['"2" in the size line', "1 row above the size line"]),
+        ("jobs: 4\nmachines: 3\nfactories: 2\nProcessing times:\n" + ACROSS, 2, []),
+        ("n = 4\nm = 3\n" + ROWS, None, []),
         ("4 3 107\n" + ROWS, None, ['"107" in the size line']),
         ("4 3 107 99\n" + ROWS, None, ['"107 99" in the size line']),
         ("4 3 4711 107 99\n" + ROWS, None, ['"4711 107 99" in the size line']),
@@ -33,7 +35,7 @@ def test_a_long_size_line_is_no_job(parse, content, factories, aside):
 def test_a_first_job_that_looks_like_a_size(parse):
     assert parse("4 3 2\n" + ROWS, header=False).times.tolist() == [[4, 3, 2], *TIMES]
     assert parse("9 3 2\n" + ROWS).times.tolist() == [[9, 3, 2], *TIMES]
-    for line in "4 2 3\n", "3 4 2\n":
+    for line in "4 2 3\n", "3 4 2\n", "2 3 2\n":
         with pytest.raises(InputError, match=r"may be a size line.*--no-header"):
             parse(line + ROWS)
 
@@ -51,6 +53,12 @@ def test_pyjobshops_due_dates(parse):
     assert parse("4\n3\n60\t90\t75\t120\t\n" + ROWS).data["due"].tolist() == [60, 90, 75, 120]
     assert parse("3\n3\n60 9 75\n" + ROWS[8:]).data["due"].tolist() == [60, 9, 75]
     assert parse("3\n2\n60 90 75\n5 6\n7 8\n9 4\n").times.tolist() == [[5, 6], [7, 8], [9, 4]]
+
+
+def test_pyjobshops_data_may_be_ignored_by_its_name(parse):
+    assert parse("4\n3\n60 90 75 120\n" + ROWS, ignore="due").data == {}
+    with pytest.raises(InputError, match="did you mean 'due'"):
+        parse("4\n3\n60 90 75 120\n" + ROWS, ignore="dues")
 
 
 def test_pyjobshops_setups(parse):
@@ -83,6 +91,10 @@ def test_pyjobshops_setups(parse):
 def test_an_unknown_layout_is_named_with_what_is_read(parse, content, name):
     with pytest.raises(InputError, match=f"{name}.*harmoflow reads tables"):
         parse(content)
+
+
+def test_json_in_a_markdown_fence(parse):
+    assert parse('```json\n{"times": [[5, 6]]}\n```\n').times.tolist() == [[5, 6]]
 
 
 def test_a_zero_is_said_to_wait_its_turn(parse):

@@ -35,6 +35,10 @@ JOB_SHOPS = {
     "route as text": beside(CLEAN, "Route", "Cut>Weld>Paint", "Weld>Cut>Paint", "Cut>Weld>Paint", "Cut>Paint"),
     "route as numbers": beside(CLEAN, "Sequence", "1-2-3", "2-1-3", "3-2-1", "1-2-3"),
     "route under an unknown word": beside(CLEAN, "Leið", "Cut Weld", "Weld Cut", "Cut Weld", "Cut Paint"),
+    "route without separators": beside(CLEAN, "Route", "123", "213", "321", "123"),
+    "route of letters": "Job,A,B,C,Order\nJ1,14,22,9,ABC\nJ2,17,8,25,BCA\n",
+    "route of two steps": beside(CLEAN, "Machine sequence", *["Cut → Weld", "Weld → Cut"] * 2),
+    "numbered pairs of columns": "Job,Machine 1,Time 1,Machine 2,Time 2\nA,3,14,1,22\nB,1,17,2,8\nC,2,11,3,19\n",
     "machine and time in one cell": "Job,Op 1,Op 2\nA,M1(5),M2(6)\nB,M2(7),M1(8)\n",
     "pairs in cells": "Job;Op 1;Op 2\nA;(1, 15);(2, 16)\nB;(2, 17);(1, 18)\n",
     "steps with a prefix": "Job,Op,Machine,Time\nA,OP10,Saw,5\nA,OP20,Mill,6\nB,OP20,Saw,7\nB,OP10,Mill,8\n",
@@ -77,6 +81,9 @@ HYBRIDS = {
     "stage and machine in Chinese": "工件,工序1机器1,工序1机器2,工序2机器1\n" + BODY,
     "numbers with a point": "Job,M1.1,M1.2,M2.1\n" + BODY,
     "stages above": ",Stage 1,,Stage 2\nJob,M1,M2,M3\n" + BODY,
+    "counts over a bare matrix": "2 3 1\n" + TIMES,
+    "one twin for each job": "Job,Lathe 1,Lathe 2,Mill\nA,11,,13\nB,,6,7\n",
+    "a choice in a cell": "Job,Machine,Time\nA,M1/M2,5\nA,M3,6\nB,M1/M2,7\nB,M3,8\n",
     "twins": "Job,Saw A,Saw B,Mill A,Mill B\nA,5,6,7,8\nB,9,8,7,6\n",
     "a row for each machine": "Job,Stage,Machine,Time\nA,1,M1,5\nA,1,M2,6\nA,2,M3,7\nB,1,M1,7\nB,1,M2,8\nB,2,M3,9\n",
     "machines numbered by stage": "Job,Stage,Machine,Time\nA,1,1,5\nA,1,2,6\nA,2,1,7\nA,2,2,8\n",
@@ -131,6 +138,7 @@ def test_short_times_are_no_routes(parse):
 
 def test_machines_that_may_be_parallel_are_noted(parse):
     assert 'each job passes both "Coat 1" and "Coat 2"' in parse(FLOWSHOPS["two coats"]).notes[0]
+    assert 'each job passes both "M11" and "M12"' in parse("Job,M11,M12,M21\n" + BODY).notes[0]
 
 
 def test_the_user_may_insist_on_one_route(parse):
@@ -157,10 +165,17 @@ def test_a_row_of_machine_data_is_no_job(parse, label):
         parse(CLEAN + f"{label},10,15,10\n")
 
 
-@pytest.mark.parametrize("steps", [("20.0", "10.0"), ("0020", "0010"), ("Op 10", "Op 9"), ("1.5", "1"), ("2.", "1.")])
+@pytest.mark.parametrize(
+    "steps", ["20.0 10.0", "0020 0010", "Op10 Op9", "1.5 1", "2. 1.", "2E+01 1.0E1", "２ １", "2-b 1-c"]
+)
 def test_steps_give_the_route_however_they_are_written(parse, steps):
-    text = "Job,Step,Machine,Time\nA,{0},Mill,6\nA,{1},Saw,5\nB,{0},Mill,8\nB,{1},Saw,7\n".format(*steps)
+    text = "Job,Step,Machine,Time\nA,{0},Mill,6\nA,{1},Saw,5\nB,{0},Mill,8\nB,{1},Saw,7\n".format(*steps.split())
     assert (parse(text).machine_names, parse(text).times.tolist()) == (["Saw", "Mill"], [[5, 6], [7, 8]])
+
+
+def test_the_position_of_a_job_is_no_step(parse):
+    instance = parse("Job,Sequence,Machine,Time\nA,1,Saw,5\nA,1,Mill,6\nB,2,Saw,7\nB,2,Mill,8\n")
+    assert (instance.times.tolist(), instance.set_aside) == ([[5, 6], [7, 8]], ['"Sequence"'])
 
 
 def test_a_step_that_cannot_be_read_is_not_dropped(parse):

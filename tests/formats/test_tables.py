@@ -31,6 +31,8 @@ SAME = {
     "titles": "Production plan, week 12\nPrinted:,2026-03-02\nWeek,12\n\n" + CLEAN,
     "title as wide as the table": "Plant,North,Week,12\n" + CLEAN,
     "title in words": "Production plan for the twelfth week\n" + CLEAN.replace(",", " "),
+    "title like a program": "Table A (min)\n" + CLEAN.replace(",", ";"),
+    "titles that name a line": "Site: Berlin\nLine 3\n" + CLEAN,
     "comments": "# exported\n" + CLEAN.replace("C,", "# rush orders\nC,"),
     "empty rows and columns": ",,,,,,,\n" + "".join(f",{line.replace(',', ',,')}\n,,,\n" for line in CLEAN.split()),
     "total": CLEAN + "TOTAL,114,270,111\n",

@@ -95,6 +95,7 @@ def test_units_in_other_languages(parse):
     [
         ("gbk", "工件 切割 焊接 支架"),
         ("gbk", "Job 甲 乙 丙"),
+        ("gbk", "Job 盖板 烘干 横梁"),
         ("gbk", "Job M1 M2 齿轮箱"),
         ("big5", "工件 切割 焊接 支架"),
         ("big5", "Job M1 M2 齒輪箱"),
@@ -102,7 +103,7 @@ def test_units_in_other_languages(parse):
         ("cp932", "Job M1 M2 ギア"),
         ("cp932", "製品 切断 溶接 歯車"),
         ("cp949", "Job 절단 용접 브래킷"),
-        ("cp949", "Job M1 M2 브래킷"),
+        ("cp949", "Job 재단 봉제 손잡이"),
         ("cp1251", "Заказ Резка Пила Вал"),
         ("cp1251", "Job M1 M2 Корпус"),
         ("cp874", "งาน ตัด เชื่อม โต๊ะ"),

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from .framework.display import renderers
 from .framework.lazy import lazy_exports
 
 if TYPE_CHECKING:
@@ -12,3 +13,12 @@ __version__ = "0.1.0"
 __all__ = ["InputError", "Result", "__version__", "read", "solve"]
 
 __getattr__, __dir__ = lazy_exports(__name__, {".formats": "read", ".framework": "InputError Result solve"})
+
+
+def _html(result: "Result") -> str:
+    from .reports.notebook import result_html
+
+    return result_html(result)
+
+
+renderers["text/html"] = _html

@@ -1,7 +1,6 @@
 """A construction with no search after it."""
 
-from ..framework import Algorithm, Run, Schedule, register
-from ..framework.operator import Part
+from ..framework import Algorithm, Part, Run, Schedule, register
 from ..operators import DNEH
 
 

@@ -1,7 +1,6 @@
 """The default solver."""
 
-from ..framework import TrajectorySearch, register
-from ..framework.operator import Part
+from ..framework import Part, TrajectorySearch, register
 from ..operators import DNEH, Annealing, Maybe, OneOf, Polish, Rebuild, Reinsert, RemoveNearby, Trade
 
 

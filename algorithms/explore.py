@@ -1,7 +1,6 @@
 """The search for alternatives."""
 
-from ..framework import TrajectorySearch, register
-from ..framework.operator import Part
+from ..framework import Part, TrajectorySearch, register
 from ..operators import DNEH, Maybe, OneOf, Plateau, Polish, RandomMove, Rebuild, Reinsert, RemoveNearby, Trade
 
 

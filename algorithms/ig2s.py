@@ -1,7 +1,6 @@
 """Two-stage iterated greedy."""
 
-from ..framework import TrajectorySearch, register
-from ..framework.operator import Part
+from ..framework import Part, TrajectorySearch, register
 from ..operators import (
     DNEH,
     RZ,

@@ -1,7 +1,6 @@
 """The paper's Algorithm 6."""
 
-from ..framework import PopulationSearch, register
-from ..framework.operator import Part
+from ..framework import Part, PopulationSearch, register
 from ..operators import DNEH, IOA, PE, RZ, Improvise, PitchAdjustment, ReplaceWorst
 
 

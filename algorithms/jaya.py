@@ -1,7 +1,6 @@
 """Jaya for the distributed flowshop."""
 
-from ..framework import PopulationSearch, register
-from ..framework.operator import Part
+from ..framework import Part, PopulationSearch, register
 from ..operators import DNEH, Chain, CriticalExchange, CriticalInsertion, JayaMove, RandomMove, ReplaceParent
 
 

@@ -3,15 +3,16 @@
 import copy
 import inspect
 import math
-import time
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar, Self
+from collections.abc import Mapping, Sequence, Set
+from typing import ClassVar, Literal, Self, overload
 
 import numpy as np
+from numpy.typing import NDArray
 from pymoo.core.algorithm import Algorithm as PymooAlgorithm
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
+from pymoo.core.termination import Termination
 from pymoo.termination.fmin import MinimumFunctionValueTermination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.termination.max_gen import MaximumGenerationTermination
@@ -19,14 +20,14 @@ from pymoo.termination.max_time import TimeBasedTermination
 from pymoo.util.display.single import SingleObjectiveOutput
 
 from .errors import InputError, unknown
-from .operator import Operator, descend, fitted, shown_value
-from .program import Bound
+from .operator import CompiledOperator, Operator, copied, descend, fitted, name_of, shown_value
+from .problem import Problem, plain_engine
 from .registry import lookup
-from .run import Run
 from .schedule import Schedule
+from .search.binding import Bound
+from .search.clock import now
+from .search.run import Run
 
-#: The iterations over which a run without a known end cools down before it starts again.
-OPEN_ENDED_CYCLE = 100
 _STAND_INS = {"start": "RandomStart", "accept": "AcceptBetter", "replace": "ReplaceWorst"}
 _PYMOO_OPTIONS = {*inspect.signature(PymooAlgorithm).parameters, "progress"} - {"kwargs"}
 
@@ -42,15 +43,17 @@ class Algorithm(PymooAlgorithm, ABC):
     optional: ClassVar[tuple[str, ...]] = ()
     #: The other attributes that make up the configuration.
     options: ClassVar[tuple[str, ...]] = ()
-    _offers: ClassVar[bool] = False  # whether `propose` itself tells the run of each schedule, as soon as it is made
-    _registry_kind = "algorithm"
+    #: Whether `propose` itself tells the run of each schedule as soon as it is made, as the skeletons do.
+    offers_itself: ClassVar[bool] = False
+    registry_kind = "algorithm"
+    _edited: Set[str] = frozenset()  # the slots and options that `changed` has set
 
     def __init__(self) -> None:
         super().__init__(output=SingleObjectiveOutput())
         self.members: list[Schedule] = []
         #: Set it when further iterations would find nothing new.
         self.finished = False
-        self._prefix, self._pace = "", 0.0
+        self._asked: list[tuple[Schedule, NDArray[np.generic]]] | None = None
         self._individuals: dict[int, tuple[Schedule, Individual]] = {}
         self.check()
 
@@ -58,7 +61,7 @@ class Algorithm(PymooAlgorithm, ABC):
         """Check the configuration, and take private copies of the operators."""
         for slot in self.slots:
             part = fitted(getattr(self, slot), (slot,), f"{type(self).__name__}'s {slot}", slot in self.optional)
-            setattr(self, slot, copy.deepcopy(part))
+            setattr(self, slot, copied(part, name_of(part)))
 
     @abstractmethod
     def propose(self, run: Run) -> list[Schedule]:
@@ -68,16 +71,22 @@ class Algorithm(PymooAlgorithm, ABC):
     def adopt(self, candidates: list[Schedule], run: Run) -> None:
         """Update `members` from the candidates."""
 
-    def apply(self, slot: str, run: Run, *arguments: Any) -> Any:
+    @overload
+    def apply(self, slot: Literal["vary", "replace"], run: Run, *arguments: object) -> list[Schedule]: ...  # type: ignore[overload-overlap]
+    @overload
+    def apply(self, slot: Literal["accept"], run: Run, *arguments: object) -> bool: ...  # type: ignore[overload-overlap]
+    @overload
+    def apply(self, slot: str, run: Run, *arguments: object) -> Schedule: ...
+    def apply(self, slot: str, run: Run, *arguments: object) -> object:
         """Apply the operator in a slot to the arguments of its role; a start needs none.
 
         A schedule comes back complete, even if time ran out on the way. An empty slot changes nothing.
         """
-        bound = self._slot(slot, run)
+        bound = bound_slot(self, slot, run)
         if bound.operator is None:
             return arguments[0]
-        outcome = run._call(bound, *arguments or [run._empty()])
-        return run._completed(outcome, bound) if isinstance(outcome, Schedule) else outcome
+        outcome = run.program.call(bound, *arguments or [run.schedule([()] * run.problem.factories)])
+        return run.program.completed(outcome, bound) if isinstance(outcome, Schedule) else outcome
 
     def share(self, peers: Sequence[Self], runs: Sequence[Run]) -> None:
         """Let the copies of this algorithm that work on one solve learn from each other."""
@@ -90,16 +99,37 @@ class Algorithm(PymooAlgorithm, ABC):
         """Each operator of the wiring by its path, such as "improve" and "improve.RZ"."""
         return {path: operator for slot in self.slots for path, operator in descend(slot, getattr(self, slot))}
 
-    def changed(self, changes: Mapping[str, Any]) -> Self:
+    def interpreted(self) -> list[str]:
+        """The paths of the parts that work on single schedules in Python's interpreter, and so are far slower."""
+        return [path for path, part in self.parts().items() if _is_interpreted(path, part)]
+
+    def parameters(self) -> dict[str, object]:
+        """The slots, the options, and each other argument of the constructor that an attribute of its name holds."""
+        accepted = [name for name in inspect.signature(type(self)).parameters if name in vars(self)]
+        own = [name for name in accepted if name not in _PYMOO_OPTIONS]
+        return {name: getattr(self, name) for name in (*self.slots, *self.options, *own)}
+
+    def changed(self, changes: Mapping[str, object]) -> Self:
         """A fresh copy with other operators or parameters at the given paths."""
-        twin = self._fresh()
+        twin = self.fresh()
         for path, value in changes.items():
             head, _, rest = path.partition(".")
-            if head not in (*self.slots, *self.options):
-                raise unknown(f"part of {type(self).__name__}", head, (*self.slots, *self.options))
-            if rest and not isinstance(getattr(twin, head), Operator):
-                raise InputError(f"{path!r} leads nowhere: {type(self).__name__}'s {head} holds no operator")
-            setattr(twin, head, getattr(twin, head).changed(rest, value) if rest else value)
+            parameters = twin.parameters()
+            if head not in parameters:
+                raise unknown(f"part of {type(self).__name__}", head, parameters)
+            if rest:
+                if not isinstance(holder := parameters[head], Operator):
+                    raise InputError(f"{path!r} leads nowhere: {type(self).__name__}'s {head} holds no operator")
+                value = holder.changed(rest, value)
+            if head not in (*self.slots, *self.options):  # the constructor may derive more from it
+                accepted = inspect.signature(type(self)).parameters
+                declared = {name: parameters[name] for name in (*self.slots, *self.options) if name not in accepted}
+                arguments = {name: item for name, item in (parameters | {head: value}).items() if name in accepted}
+                twin = type(self)(**arguments)
+                twin.__dict__.update({name: item for name, item in declared.items() if name in self._edited})
+            else:
+                setattr(twin, head, value)
+            twin._edited = {*self._edited, *(path.partition(".")[0] for path in changes)}
             twin.check()
         return twin
 
@@ -116,82 +146,63 @@ class Algorithm(PymooAlgorithm, ABC):
 
     def __repr__(self) -> str:
         accepted = inspect.signature(type(self)).parameters
-        names = [name for name in (*self.slots, *self.options) if name in accepted or getattr(self, name) is not None]
-        return f"{type(self).__name__}({', '.join(f'{name}={shown_value(getattr(self, name))}' for name in names)})"
+        shown = {name: value for name, value in self.parameters().items() if name in accepted or value is not None}
+        return f"{type(self).__name__}({', '.join(f'{name}={shown_value(value)}' for name, value in shown.items())})"
 
-    def _fresh(self) -> Self:
+    def fresh(self) -> Self:
         """The same configuration, without the state of any run."""
         twin = copy.copy(self)
         Algorithm.__init__(twin)
         twin.__dict__.pop("_run", None)
-        return copy.deepcopy(twin)
-
-    def _slot(self, slot: str, run: Run) -> Bound:
-        return run._bind(self._prefix + slot, getattr(self, slot), slot)
-
-    def _prepare(self, run: Run) -> None:
-        """Compile or load all that the wiring needs."""
-        for slot in self.slots:
-            self._slot(slot, run)
-
-    def _propose(self, run: Run, done: int, iterations: float | None) -> list[Schedule]:
-        """Propose, as iteration number `done` + 1 of a budget of `iterations`."""
-        run.iteration += 1
-        if iterations is None:
-            self._pace = 0.0 if run._core.clock_weight else 1 / OPEN_ENDED_CYCLE
-            run._core.progress = (done * self._pace) % 1
-        else:
-            self._pace = 1 / max(1, iterations - 1)
-            run._core.progress = max(0, done - 1) * self._pace
-        candidates = self.propose(run)
-        if not self._offers:
-            candidates = [run.problem.schedule(candidate) for candidate in candidates]
-            for candidate in candidates:
-                run._offer(candidate)
-        return candidates
+        return copied(twin, type(self).__name__)
 
     # pymoo's side
 
-    def setup(self, problem: Any, verbose: bool = False, progress: bool = False, **options: Any) -> Self:
+    def setup(self, problem: Problem, verbose: bool = False, progress: bool = False, **options: object) -> Self:
         for name in options.keys() - _PYMOO_OPTIONS:
             raise unknown("option of minimize", name, _PYMOO_OPTIONS)
         super().setup(problem, verbose, progress, **options)
         return self
 
-    def _setup(self, problem: Any, **options: Any) -> None:
-        self.members, self._individuals = [], {}
+    def tell(self, *arguments: object, **options: object) -> object:
+        if self._asked is None:
+            raise InputError(f"{type(self).__name__} was told before it was asked; call setup, ask, and then tell")
+        return super().tell(*arguments, **options)
+
+    def _setup(self, problem: Problem, **options: object) -> None:
+        self.members, self._individuals, self._asked = [], {}, None
         self._run = Run(problem, self.random_state)
-        self._prepare(self._run)
+        bind_slots(self, self._run)
 
     def _initialize_infill(self) -> Population:
         seconds, iterations, target = _limits(self.termination)
-        self._run._limit(seconds, iterations, time.perf_counter_ns())
-        self._run._aim(target)
+        self._run.clock.limit(seconds, iterations, now())
+        self._run.clock.aim(target)
         return self._infill()
 
     def _infill(self) -> Population:
         run = self._run
         if run.expired and self.members:  # pymoo's termination has the last word, and it wants more
-            run._limit(None, None)
-            run._aim(-math.inf)
+            run.clock.limit(None, None)
+            run.clock.aim(-math.inf)
         iterations = _limits(self.termination)[1]
         if iterations is None and isinstance(self.termination, MaximumFunctionCallTermination) and self.n_gen > 1:
             iterations = self.termination.n_max_evals * (self.n_gen - 1) / max(1, self.evaluator.n_eval)
-        candidates = self._propose(run, run.iteration, iterations)
+        candidates = iterate(self, run, run.iteration, iterations)
         asked = Population.new(X=np.array([self._encoded(schedule) for schedule in candidates]))
         self._asked = list(zip(candidates, asked.get("X"), strict=True))
         return asked
 
-    def _initialize_advance(self, infills: Any = None, **options: Any) -> None:
+    def _initialize_advance(self, infills: Population | Individual | None = None, **options: object) -> None:
         self._advance(infills)
 
-    def _advance(self, infills: Any = None, **options: Any) -> None:
+    def _advance(self, infills: Population | Individual | None = None, **options: object) -> None:
         told = [] if infills is None else [infills] if isinstance(infills, Individual) else list(infills)
-        known = {x.tobytes(): schedule for schedule, x in self._asked}
+        known = {x.tobytes(): schedule for schedule, x in self._asked or ()}
         candidates = [known.get(np.asarray(one.X).tobytes()) or self.problem.decode(one.X) for one in told]
         for schedule, one in zip(candidates, told, strict=True):
             if np.asarray(one.X).tobytes() not in known:
-                self._run._offer(schedule)
+                self._run.records.offer(self._run.schedule(schedule))
         if candidates:
             self.adopt(candidates, self._run)
         if self.finished:
@@ -207,14 +218,43 @@ class Algorithm(PymooAlgorithm, ABC):
     def _individual(self, schedule: Schedule, known: dict[int, tuple[Schedule, Individual]]) -> Individual:
         if id(schedule) in known and known[id(schedule)][0] is schedule:
             return known[id(schedule)][1]
-        objective = self.problem._engine(plain=True).price(schedule.order, schedule.starts).objective
+        objective = plain_engine(self.problem).price(schedule.order, schedule.starts).objective
         return Individual(X=self._encoded(schedule), F=np.array([objective], float))
 
-    def _encoded(self, schedule: Schedule) -> Any:
+    def _encoded(self, schedule: Schedule) -> NDArray[np.generic]:
         return self.problem.representation.encode(self.problem, schedule)
 
 
-def _limits(termination: Any) -> tuple[float | None, float | None, float]:
+def bound_slot(algorithm: Algorithm, slot: str, run: Run) -> Bound:
+    return run.program.bind(run.phase + slot, getattr(algorithm, slot), slot)
+
+
+def bind_slots(algorithm: Algorithm, run: Run) -> None:
+    """Compile or load all that the wiring needs."""
+    for slot in algorithm.slots:
+        bound_slot(algorithm, slot, run)
+
+
+def iterate(algorithm: Algorithm, run: Run, done: int, iterations: float | None) -> list[Schedule]:
+    """Let an algorithm propose, as iteration number `done` + 1 of a budget of `iterations`."""
+    run.clock.begin_iteration(done, iterations)
+    candidates, name = algorithm.propose(run), f"{type(algorithm).__name__}.propose"
+    if not algorithm.offers_itself:
+        candidates = [run.program.checked(each, name, partial=False) for each in run.program.listed(candidates, name)]
+        for candidate in candidates:
+            run.clock.count(1)
+            run.records.offer(candidate)
+    return candidates
+
+
+def _is_interpreted(path: str, part: Operator) -> bool:
+    """A start runs only a few times, and an operator on populations has no compiled form."""
+    if path in ("start", "vary", "replace"):
+        return getattr(part, "interpreted", False) is True
+    return not isinstance(part, CompiledOperator) or part.interpreted
+
+
+def _limits(termination: Termination) -> tuple[float | None, float | None, float]:
     """The seconds, generations and target that are sure to end a pymoo run, so that they hold within a generation."""
     either = type(termination).__name__ in ("TerminationCollection", "TerminateIfAny")
     criteria = getattr(termination, "terminations", None) or termination.criteria if either else [termination]

@@ -4,15 +4,25 @@ The text is never evaluated. It may hold registered names, calls of them, and li
 """
 
 import ast
-from typing import Any
+from typing import TYPE_CHECKING, Literal, overload
 
-from .errors import InputError, unknown
+from .errors import InputError, brief, unknown
 from .registry import lookup, names
 
-_LONGEST = 20_000
+if TYPE_CHECKING:
+    from .algorithm import Algorithm
+    from .operator import Operator
+
+_LONGEST, _DEEPEST = 20_000, 100
 
 
-def parse(text: str, kind: str | None = None) -> Any:
+@overload
+def parse(text: str, kind: Literal["algorithm"]) -> "Algorithm": ...
+@overload
+def parse(text: str, kind: Literal["operator"]) -> "Operator": ...
+@overload
+def parse(text: str, kind: None = None) -> "Algorithm | Operator": ...
+def parse(text: str, kind: str | None = None) -> object:
     """The algorithm or operator that `text` names or wires.
 
     `kind` is "algorithm" or "operator" where only one will do. Without it, a name that is both means the algorithm.
@@ -27,7 +37,7 @@ def parse(text: str, kind: str | None = None) -> Any:
     return _build(node, kinds)
 
 
-def parse_value(text: str) -> Any:
+def parse_value(text: str) -> object:
     """What `text` stands for as an argument: an operator, a literal, or else the word itself."""
     node = _tree(text.strip())
     if isinstance(node, ast.Name) and node.id.lower() not in {name.lower() for name in names("operator")}:
@@ -39,13 +49,19 @@ def _tree(text: str) -> ast.expr:
     if len(text) > _LONGEST:
         raise InputError(f"the expression that starts {text[:40]!r} is longer than {_LONGEST} characters")
     try:
-        return ast.parse(text, mode="eval").body
+        tree = ast.parse(text, mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
         cause = getattr(error, "msg", "it is nested too deeply")
-        raise InputError(f"cannot read {text!r}: {cause}; write it like IOHS(improve=IOA(RZ()))") from None
+        raise InputError(f"cannot read {brief(text)}: {cause}; write it like IOHS(improve=IOA(RZ()))") from None
+    level: list[ast.AST] = [tree]
+    for _ in range(_DEEPEST):
+        level = [child for node in level for child in ast.iter_child_nodes(node)]
+    if level:
+        raise InputError(f"the expression that starts {text[:40]!r} is nested too deeply; wire it flatter")
+    return tree
 
 
-def _build(node: ast.expr, kinds: tuple[str, ...]) -> Any:
+def _build(node: ast.expr, kinds: tuple[str, ...]) -> object:
     inner = ("operator",)
     match node:
         case ast.Name(id=name):
@@ -64,18 +80,11 @@ def _build(node: ast.expr, kinds: tuple[str, ...]) -> Any:
     except (ValueError, TypeError, RecursionError):
         raise InputError(
             "an expression may hold only registered names, calls of them, numbers, strings, lists, True, False and "
-            f"None, not {_shown(node)}"
+            f"None, not {brief(ast.unparse(node))}"
         ) from None
 
 
-def _shown(node: ast.expr) -> str:
-    try:
-        return repr(ast.unparse(node))
-    except RecursionError:
-        return "a long formula"
-
-
-def _find(name: str, kinds: tuple[str, ...]) -> Any:
+def _find(name: str, kinds: tuple[str, ...]) -> type:
     known = {kind: names(kind) for kind in kinds}
     for classes in known.values():
         for registered, made in classes.items():
@@ -90,7 +99,7 @@ def _find(name: str, kinds: tuple[str, ...]) -> Any:
     raise unknown(kinds[0], name, known[kinds[0]])
 
 
-def _call(made: Any, name: str, args: list[Any], keywords: dict[str, Any]) -> Any:
+def _call(made: type, name: str, args: list[object], keywords: dict[str, object]) -> object:
     try:
         return made(*args, **keywords)
     except TypeError as error:

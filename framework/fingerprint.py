@@ -2,22 +2,22 @@
 
 import hashlib
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 
-def fingerprint(kind: str, data: Mapping[str, Any]) -> str:
+def fingerprint(kind: str, data: Mapping[str, object]) -> str:
     digest = hashlib.sha256(kind.encode())
     for name, value in sorted(data.items()):
         if value is not None and not callable(value):
-            is_table = isinstance(value, np.ndarray) and value.dtype.kind in "biuf"
-            digest.update(f"{name}{value.shape if is_table else _stable(value)}".encode())
-            digest.update(value.astype("<f8").tobytes() if is_table else b"")
+            if isinstance(value, np.ndarray) and value.dtype.kind in "biuf":
+                digest.update(f"{name}{value.shape}".encode() + value.astype("<f8").tobytes())
+            else:
+                digest.update(f"{name}{_stable(value)}".encode())
     return digest.hexdigest()
 
 
-def _stable(value: Any) -> str:
+def _stable(value: object) -> str:
     """Text for a value that is the same in each process."""
     if isinstance(value, dict):
         return str(sorted(map(_stable, value.items())))

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
-Function = Callable[..., Any]
+from .errors import InputError, number, whole
+
+Function = Callable[..., object]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +23,8 @@ class Kernels:
     cost(work, factory, sequence) -> cost
     insertions(work, factory, sequence, job, costs)
         costs[p] with `job` inserted before position p, for p from 0 to len(sequence).
+    block_insertions(work, factory, sequence, block, costs)
+        The same with the jobs of `block`, one after the other.
     reinsertions(work, factory, sequence, job, first, pivot, costs, positions)
         For each i below len(costs), which is at most 32: take out sequence[first + i] and insert `job` at its best
         position. If `job` is -1, insert the job that was taken out, anywhere but where it was (infinity if it is
@@ -33,17 +36,24 @@ class Kernels:
     swaps(work, factory, sequence, position, costs)
         costs[p] with the jobs at `position` and p swapped.
 
-    The functions count in ticks, of which `scale` make one unit of the objective.
+    The functions count in ticks, of which `scale` make one unit of the objective. An index out of bounds is an error
+    that names its line, unless the function is decorated with `unchecked`.
     """
 
-    data: tuple[Any, ...] = ()
+    data: tuple[object, ...] = ()
     step: Function | None = None
     state_size: int = 0
     scale: float = 1
-    work: tuple[Any, ...] | None = None
+    work: tuple[object, ...] | None = None
     cost: Function | None = None
     insertions: Function | None = None
+    block_insertions: Function | None = None
     reinsertions: Function | None = None
     placements: Function | None = None
     replacements: Function | None = None
     swaps: Function | None = None
+
+    def __post_init__(self) -> None:
+        whole("the state_size of Kernels", self.state_size, 0, 10**8)
+        if number("the scale of Kernels", self.scale) == 0:
+            raise InputError("the scale of Kernels must be more than 0")

@@ -3,17 +3,37 @@
 import copy
 import inspect
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import Field, dataclass, field
 from functools import cache
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from types import UnionType
+from typing import (
+    TYPE_CHECKING,
+    Any,
+    ClassVar,
+    Literal,
+    Self,
+    TypeVar,
+    Union,
+    cast,
+    dataclass_transform,
+    get_args,
+    get_origin,
+)
 
-from .errors import InputError, unknown
+from .errors import InputError, brief, number, unknown, whole
+from .sizing import check_sized
 
 if TYPE_CHECKING:
+    from .draft import Draft
     from .problem import Problem
-    from .run import Run
+    from .search.run import Run
+
+T = TypeVar("T")
 
 ROLES = ("start", "vary", "perturb", "improve", "accept", "replace", "remove", "insert")
+#: How deep operators may be nested.
+DEEPEST = 40
 
 
 class Operator(ABC):
@@ -32,25 +52,27 @@ class Operator(ABC):
     The parameters are those of `__init__`, each kept in an attribute of its name, as a dataclass does it.
     """
 
-    role: Any = None
+    role: str | None = None
     #: The parameters that hold operators, each with the roles that fit it.
     slots: ClassVar[dict[str, tuple[str, ...]]] = {}
     #: The slots that may hold None.
     optional: ClassVar[tuple[str, ...]] = ()
-    _registry_kind = "operator"
+    #: The least and the greatest value of numeric parameters. Their annotations say whether they must be whole.
+    ranges: ClassVar[dict[str, tuple[float, float]]] = {}
+    registry_kind = "operator"
 
     @abstractmethod
-    def apply(self, *arguments: Any, **named: Any) -> Any:
+    def apply(self, *arguments: Any, **named: Any) -> Any:  # each role has a signature of its own
         """Do the step. Draw random numbers from `run.rng`, and return early once `run.expired`."""
 
     def prepare(self, run: "Run") -> None:  # noqa: B027
-        """Called once for each run before its clock starts: the place to compile or to build tables."""
+        """Called once for each run: the place to build tables. Only compiling is off the clock."""
 
     def applies_to(self, problem: "Problem") -> bool:
         """Whether the operator can do anything on this problem. `OneOf` draws only among those that can."""
         return True
 
-    def parameters(self) -> dict[str, Any]:
+    def parameters(self) -> dict[str, object]:
         names = [name for name, p in _signature(type(self)).items() if p.kind != p.VAR_KEYWORD]
         for name in names:
             if not hasattr(self, name):
@@ -58,10 +80,10 @@ class Operator(ABC):
         return {name: getattr(self, name) for name in names}
 
     def __post_init__(self) -> None:
-        """Check the slots and the switches. A subclass that checks other parameters here calls this too."""
-        for name, parameter in _signature(type(self)).items():
-            if parameter.annotation is bool and getattr(self, name, False) not in (True, False):
-                raise InputError(f"{type(self).__name__}'s {name} must be True or False, not {getattr(self, name)!r}")
+        """Check the slots, switches, choices and ranges. A subclass that checks more here calls this too."""
+        for name, kinds in annotations_of(type(self)).items():
+            if hasattr(self, name):
+                _check(type(self).__name__, name, getattr(self, name), kinds, self.ranges.get(name))
         for name, roles in self.slots.items():
             value, where = getattr(self, name), f"{type(self).__name__}'s {name}"
             if name == _variadic(type(self)):
@@ -77,13 +99,17 @@ class Operator(ABC):
             role = roles[0] if len(roles) == 1 else None
             if isinstance(value, Operator) or (value is None and roles):
                 yield name, value, role
-            elif isinstance(value, tuple | list) and (roles or any(isinstance(item, Operator) for item in value)):
+            elif isinstance(value, tuple | list) and self.holds_parts(name):
                 for item in value:
                     used.append("None" if item is None else name_of(item))
                     repeat = used.count(used[-1])
                     yield used[-1] + (f"#{repeat}" if repeat > 1 else ""), item, role
 
-    def changed(self, path: str, value: Any) -> Self:
+    def holds_parts(self, name: str) -> bool:
+        """Whether a parameter that is a tuple or a list holds operators."""
+        return name in self.slots or any(isinstance(item, Operator) for item in getattr(self, name))
+
+    def changed(self, path: str, value: object) -> Self:
         """A copy in which the parameter or nested operator at a dotted path is `value`."""
         head, _, rest = path.partition(".")
         parameters = self.parameters()
@@ -97,63 +123,77 @@ class Operator(ABC):
         elif head in children:
             members = iter(name for name in children if name not in parameters)
             for name, items in parameters.items():
-                if isinstance(items, tuple | list) and (
-                    name in self.slots or any(isinstance(i, Operator) for i in items)
-                ):
+                if isinstance(items, tuple | list) and self.holds_parts(name):
                     parameters[name] = tuple(value if next(members) == head else item for item in items)
         else:
             raise unknown(f"parameter or part of {name_of(self)}", head, {*parameters, *children})
         positional = parameters.pop(_variadic(type(self)), ())
-        return type(self)(*positional, **copy.deepcopy(parameters))
+        assert isinstance(positional, tuple | list)
+        return type(self)(*positional, **copied(parameters, name_of(self)))
 
     def __repr__(self) -> str:
         parameters = self.parameters()
-        shown = [shown_value(item) for item in parameters.pop(_variadic(type(self)), ())]
+        positional = parameters.pop(_variadic(type(self)), ())
+        assert isinstance(positional, tuple | list)
+        shown = [shown_value(item) for item in positional]
         shown += [f"{name}={shown_value(value)}" for name, value in parameters.items()]
         return f"{type(self).__name__}({', '.join(shown)})"
 
 
 #: What may fill a slot: an operator, or a plain function with the arguments of its `apply`.
-Part = Operator | Callable[..., Any]
+Part = Operator | Callable[..., object]
 
 
+@dataclass_transform(field_specifiers=(field,))
 class CompiledOperator(Operator):
-    """An operator whose work is a kernel of the type `native.state.OPERATOR`.
+    """An operator on single schedules that numba compiles. Its annotated attributes are its parameters.
 
-    Its children are compiled into the same tree, so that a step through them never returns to Python.
+    `run(self, draft)` changes a `Draft` in place. An acceptance rule gets the candidate, compares it with
+    `draft.current`, and returns whether the search moves on.
+
+    Each run works on a copy of the operator. What `prepare` stores in that copy is its memory: numbers, arrays and
+    `run.draft()`s that last from call to call. `run` may use those, the parameters and the other methods of the class,
+    and call plain functions. A class that defines `learn(self, outcome)` is told how each step that it served ended.
     """
 
-    kernel: ClassVar[Any]
-    #: The questions that the kernel asks, besides the cost. Only their answers are compiled.
-    asks: ClassVar[tuple[str, ...]] = ()
+    #: Whether it runs in Python's interpreter, and its parts too. That is slow, but a debugger can follow it.
+    interpreted: ClassVar[bool] = False
 
-    def settings(self, problem: "Problem") -> Sequence[float]:
-        """The numbers that the kernel finds in `node.settings`."""
-        return ()
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        builder = next(base for base in cls.__mro__ if "__init__" in vars(base))
+        if builder is object or (builder is not cls and "__dataclass_fields__" in vars(builder)):
+            specified = {name: value for name, value in vars(cls).items() if isinstance(value, Field)}
+            dataclass(cls, repr=False)
+            for name in specified.keys() - vars(cls).keys():  # so that a decorator @dataclass finds them again
+                setattr(cls, name, specified[name])
 
-    def table_size(self, problem: "Problem") -> int:
-        """How many numbers the kernel keeps in `node.table`."""
-        return 0
+    @abstractmethod
+    def run(self, draft: "Draft") -> bool | None:
+        """Do the step. Draw random numbers from `draft.rng`."""
 
-    def apply(self, *arguments: Any) -> Any:
-        run: Run = arguments[-1]
-        return run.apply(self, *arguments[:-1])
+    def learned(self) -> dict[str, float]:
+        """What the operator has learned in a run, for the result and for reports."""
+        return {}
+
+    def apply(self, *arguments: object) -> object:
+        return cast("Run", arguments[-1]).apply(self, *arguments[:-1])  # type: ignore[call-overload]
 
 
 class Function(Operator):
     """A plain function that serves as an operator of whichever role its slot has."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., object]) -> None:
         self.function = function
 
-    def apply(self, *arguments: Any) -> Any:
+    def apply(self, *arguments: object) -> object:
         return self.function(*arguments)
 
     def __repr__(self) -> str:
         return shown_value(self.function)
 
 
-def fitted(part: Any, roles: Sequence[str], where: str, optional: bool = False) -> Any:
+def fitted(part: object, roles: Sequence[str], where: str, optional: bool = False) -> Operator | None:
     """`part` as an operator, if it fits a slot for these roles."""
     if part is None and optional:
         return None
@@ -161,14 +201,54 @@ def fitted(part: Any, roles: Sequence[str], where: str, optional: bool = False) 
         raise InputError(f"{where} got the class {part.__name__}; write {part.__name__}()")
     if not isinstance(part, Operator):
         if not callable(part):
-            raise InputError(f"{where} needs an operator or a function, not {part!r}")
+            raise InputError(f"{where} needs an operator or a function, not {brief(part)}")
         return Function(part)
     if part.role is not None and part.role not in roles:
         wanted = " or ".join(map(repr, roles))
         raise InputError(
             f"{where} needs an operator of the role {wanted}, but {name_of(part)} has the role {part.role!r}"
         )
+    if _depth(part) > DEEPEST:
+        raise InputError(f"{where} holds operators that are nested more than {DEEPEST} deep; wire them flatter")
     return part
+
+
+def copied(thing: T, name: str) -> T:
+    """A deep copy. Each run and each worker needs its own."""
+    try:
+        return copy.deepcopy(thing)
+    except Exception as error:
+        raise InputError(
+            f"{name} cannot be copied ({type(error).__name__}: {error}), but each run works on a copy; keep a lock, "
+            "an open file or the like outside it, or make it in prepare"
+        ) from error
+
+
+def _depth(operator: Operator, known: int = 1) -> int:
+    values = [
+        item for value in vars(operator).values() for item in (value if type(value) in (tuple, list) else [value])
+    ]
+    inner = [item for item in values if isinstance(item, Operator) and known <= DEEPEST]
+    return max((_depth(item, known + 1) for item in inner), default=known)
+
+
+def _check(owner: str, name: str, value: object, kinds: Sequence[object], span: tuple[float, float] | None) -> None:
+    where = f"{owner}'s {name}"
+    if list(kinds) == [bool] and value not in (True, False):
+        raise InputError(f"{where} must be True or False, not {brief(value)}")
+    if get_origin(kinds[0]) is Literal and len(kinds) == 1 and value not in get_args(kinds[0]):
+        raise unknown(f"{name} of {owner}", value, map(str, get_args(kinds[0])))
+    if span is None or (value is None and type(None) in kinds):
+        return
+    if isinstance(value, tuple) and (listed := [get_args(kind)[0] for kind in kinds if get_origin(kind) is Sequence]):
+        for item in value:
+            _check(owner, name, item, get_args(listed[0]) or listed, span)
+    elif isinstance(value, Mapping) and any(get_origin(kind) is Mapping for kind in kinds):
+        check_sized(where, value, *span)
+    elif int in kinds:
+        whole(where, value, int(span[0]), min(span[1], 10**18))
+    else:
+        number(where, value, *span)
 
 
 def descend(path: str, operator: Operator | None) -> Iterator[tuple[str, Operator]]:
@@ -179,13 +259,13 @@ def descend(path: str, operator: Operator | None) -> Iterator[tuple[str, Operato
             yield from descend(f"{path}.{name}", child)
 
 
-def name_of(operator: Any) -> str:
+def name_of(operator: object) -> str:
     if isinstance(operator, Function):
         return getattr(operator.function, "__name__", type(operator.function).__name__)
     return type(operator).__name__
 
 
-def shown_value(value: Any) -> str:
+def shown_value(value: object) -> str:
     """Like repr, but the same in each process, and the operator's own form where a dataclass has replaced it."""
     if isinstance(value, Operator) and not isinstance(value, Function):
         return Operator.__repr__(value)
@@ -195,8 +275,20 @@ def shown_value(value: Any) -> str:
 
 
 @cache
-def _signature(cls: type) -> Any:
-    return inspect.signature(cls).parameters if cls.__init__ is not object.__init__ else {}  # type: ignore[misc]
+def annotations_of(cls: type) -> dict[str, tuple[object, ...]]:
+    """For each parameter, the types that its annotation allows."""
+    hints = {name: parameter.annotation for name, parameter in _signature(cls).items()}
+    return {name: get_args(hint) if get_origin(hint) in (Union, UnionType) else (hint,) for name, hint in hints.items()}
+
+
+@cache
+def _signature(cls: type) -> Mapping[str, inspect.Parameter]:
+    if cls.__init__ is object.__init__:  # type: ignore[misc]
+        return {}
+    try:
+        return inspect.signature(cls, eval_str=True).parameters
+    except Exception:  # an annotation names what only a type checker imports
+        return inspect.signature(cls).parameters
 
 
 def _variadic(cls: type) -> str:

@@ -4,7 +4,7 @@ import re
 import threading
 from collections.abc import Callable
 from importlib import metadata
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from .errors import InputError, unknown
 
@@ -12,7 +12,7 @@ T = TypeVar("T", bound=type)
 
 GROUP = "harmoflow.plugins"
 _OWN = __name__.partition(".")[0]
-_classes: dict[str, dict[str, Any]] = {"problem": {}, "operator": {}, "algorithm": {}}
+_classes: dict[str, dict[str, type]] = {"problem": {}, "operator": {}, "algorithm": {}}
 _tried: set[tuple[str, str]] = set()
 _broken: dict[str, str] = {}
 _loaded_all = False
@@ -38,7 +38,7 @@ def register(name: str | None = None) -> Callable[[T], T]:
     return add
 
 
-def lookup(kind: str, name: str) -> Any:
+def lookup(kind: str, name: str) -> type:
     """The class that is registered under a name, in any letter case."""
     if _find(kind, name) is None:
         _load()
@@ -47,7 +47,7 @@ def lookup(kind: str, name: str) -> Any:
     return cls
 
 
-def names(kind: str) -> dict[str, Any]:
+def names(kind: str) -> dict[str, type]:
     """Each registered class of one kind ("problem", "operator" or "algorithm") by its name."""
     _load()
     return dict(sorted(_classes[kind].items()))
@@ -64,12 +64,12 @@ def failures() -> str:
     return "".join(f"; the plug-in {plugin!r} is broken ({error})" for plugin, error in _broken.items())
 
 
-def _find(kind: str, name: str) -> Any:
+def _find(kind: str, name: str) -> type | None:
     return next((cls for key, cls in _classes[kind].items() if key.lower() == str(name).lower()), None)
 
 
 def _kind(cls: type) -> str:
-    kind = getattr(cls, "_registry_kind", None)
+    kind = getattr(cls, "registry_kind", None)
     if kind is None or not isinstance(cls, type):
         raise InputError(f"only a subclass of Problem, Operator or Algorithm can be registered, not {cls!r}")
     return kind

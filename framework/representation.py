@@ -2,30 +2,20 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .errors import InputError
-from .placing import Layout, mended
+from .placing import mended, random_layout
 from .schedule import flatten, homes, starts_of
 
 if TYPE_CHECKING:
     from .problem import Problem
 
-Vector = NDArray[Any]
-
-
-def random_layout(problem: "Problem", rng: np.random.Generator) -> Layout:
-    """Each job in a random factory that may take it, in random order."""
-    order = rng.permutation(problem.jobs).astype(np.int32)
-    if problem.allowed is None:
-        factories = rng.integers(problem.factories, size=problem.jobs)
-    else:
-        choices = problem.allowed[order].cumsum(axis=1)
-        factories = (choices > rng.integers(choices[:, -1])[:, None]).argmax(axis=1)
-    return order[np.argsort(factories, kind="stable")], starts_of(np.bincount(factories, minlength=problem.factories))
+Vector = NDArray
+Sequences = Sequence[Sequence[int] | NDArray[np.int32]]
 
 
 class Representation(ABC):
@@ -38,11 +28,11 @@ class Representation(ABC):
         """The least and the greatest value of each variable."""
 
     @abstractmethod
-    def encode(self, problem: "Problem", schedule: Iterable[Sequence[int]]) -> Vector:
+    def encode(self, problem: "Problem", schedule: Iterable[Sequence[int] | NDArray[np.int32]]) -> Vector:
         """The vector of a schedule."""
 
     @abstractmethod
-    def decode(self, problem: "Problem", x: Vector) -> Sequence[Any]:
+    def decode(self, problem: "Problem", x: Vector) -> Sequences:
         """One sequence of jobs per factory."""
 
     def random(self, problem: "Problem", rng: np.random.Generator) -> Vector:
@@ -68,11 +58,11 @@ class CountsAndSequence(Representation):
         upper = np.repeat([problem.jobs, problem.jobs - 1], [problem.factories, problem.jobs])
         return np.zeros(len(upper)), upper
 
-    def encode(self, problem: "Problem", schedule: Iterable[Sequence[int]]) -> Vector:
+    def encode(self, problem: "Problem", schedule: Iterable[Sequence[int] | NDArray[np.int32]]) -> Vector:
         order, starts = flatten(list(schedule))
         return np.concatenate((np.diff(starts), order))
 
-    def decode(self, problem: "Problem", x: Vector) -> Sequence[Any]:
+    def decode(self, problem: "Problem", x: Vector) -> Sequences:
         _expect(x, problem.factories + problem.jobs)
         counts = np.maximum(x[: problem.factories], 0).astype(float)
         ends = np.cumsum(counts if counts.any() else counts + 1)  # counts with another sum are taken as shares
@@ -87,11 +77,11 @@ class DelimitedPermutation(Representation):
         length = problem.jobs + problem.factories - 1
         return np.zeros(length), np.full(length, length - 1)
 
-    def encode(self, problem: "Problem", schedule: Iterable[Sequence[int]]) -> Vector:
+    def encode(self, problem: "Problem", schedule: Iterable[Sequence[int] | NDArray[np.int32]]) -> Vector:
         order, starts = flatten(list(schedule))
         return np.insert(order, starts[1:-1], problem.jobs + np.arange(problem.factories - 1))
 
-    def decode(self, problem: "Problem", x: Vector) -> Sequence[Any]:
+    def decode(self, problem: "Problem", x: Vector) -> Sequences:
         _expect(x, problem.jobs + problem.factories - 1)
         items = _ranks(x)
         is_job = items < problem.jobs
@@ -107,13 +97,13 @@ class RandomKeys(Representation):
     def bounds(self, problem: "Problem") -> tuple[Vector, Vector]:
         return np.zeros(problem.jobs), np.full(problem.jobs, problem.factories)
 
-    def encode(self, problem: "Problem", schedule: Iterable[Sequence[int]]) -> Vector:
+    def encode(self, problem: "Problem", schedule: Iterable[Sequence[int] | NDArray[np.int32]]) -> Vector:
         order, starts = flatten(list(schedule))
         factories, keys = homes(starts), np.empty(problem.jobs)
         keys[order] = factories + (np.arange(problem.jobs) - starts[factories] + 0.5) / np.diff(starts)[factories]
         return keys
 
-    def decode(self, problem: "Problem", x: Vector) -> Sequence[Any]:
+    def decode(self, problem: "Problem", x: Vector) -> Sequences:
         _expect(x, problem.jobs)
         factories = np.clip(x, 0, problem.factories - 1).astype(int)
         return _split(
@@ -133,6 +123,6 @@ def _ranks(values: Vector) -> Vector:
     return ranks
 
 
-def _split(problem: "Problem", order: Vector, starts: Vector) -> list[Any]:
+def _split(problem: "Problem", order: Vector, starts: Vector) -> Sequences:
     order, starts = mended(problem, order, starts)
     return np.split(order, starts[1:-1])

@@ -4,16 +4,15 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from importlib import import_module
 from itertools import combinations
 from statistics import fmean
-from typing import Any
 
+from .display import renderers
 from .errors import InputError, unknown
-from .native.moves import ROUNDING
+from .native.plans import better
 from .problem import Problem
-from .program import OperatorStatistics
 from .schedule import Operation, Schedule, tidy
+from .search.binding import OperatorStatistics
 
 CRITERIA = ("flowtime", "idle", "balance", "changes")
 
@@ -32,13 +31,17 @@ class Result:
     seconds: float
     seed: int
     iterations: int
-    #: Why the run ended: "time", "iterations", "target", "optimal" or "interrupted".
+    #: Why the run ended: "time", "iterations", "work", "target", "optimal" or "interrupted".
     stopped: str
     #: (seconds, iteration, objective) of new best schedules.
     trace: list[tuple[float, int, float]] = field(repr=False)
     statistics: list[OperatorStatistics] = field(repr=False)
     #: The warm start, if there was one.
     start: Schedule | None = field(default=None, repr=False)
+    #: The moves and schedules that were priced. They are counted only under a budget of work.
+    work: int | None = None
+    #: What the parts that learn have learned, by their paths.
+    learned: dict[str, dict[str, float]] = field(default_factory=dict, repr=False)
 
     @property
     def objective(self) -> float:
@@ -57,7 +60,7 @@ class Result:
     @property
     def optima(self) -> int:
         """How many of the alternatives are as good as the best."""
-        return sum(other.objective <= self.objective * (1 + ROUNDING) for other in self.alternatives)
+        return sum(not better(self.schedule.value, other.value) for other in self.alternatives)
 
     @cached_property
     def spread(self) -> float:
@@ -66,7 +69,7 @@ class Result:
 
     def ranked(
         self,
-        by: str | Callable[[Schedule], Any] | None = None,
+        by: str | Callable[[Schedule], float | tuple[float, ...]] | None = None,
         where: Callable[[Schedule], bool] | None = None,
         reference: Iterable[Iterable[int]] | None = None,
     ) -> list[Schedule]:
@@ -104,8 +107,7 @@ class Result:
         )
 
     def _repr_html_(self) -> str:
-        # Found by name when a notebook asks, since the framework imports nothing above itself.
-        return import_module("...reports.notebook", __name__).result_html(self)
+        return renderers["text/html"](self)
 
 
 def _flowtime(problem: Problem, operations: list[Operation]) -> float:

@@ -2,7 +2,8 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,21 +22,53 @@ class Schedule:
     `order` holds all the jobs, factory after factory, and factory f has order[starts[f]:starts[f + 1]].
     """
 
-    __slots__ = ("_scale", "_ticks", "objective", "order", "starts")
+    __slots__ = ("objective", "order", "origin", "scale", "starts", "ticks", "value")
+    objective: float
+    order: NDArray[np.int32]
+    starts: NDArray[np.int32]
+    #: The costs and the objective in ticks, of which `scale` make one unit.
+    ticks: NDArray[np.float64]
+    value: float
+    scale: float
+    #: Stands for whoever has checked and priced it. Nobody else takes it on trust.
+    origin: object
 
     def __init__(
-        self, order: NDArray[np.int32], starts: NDArray[np.int32], ticks: NDArray[Any], scale: float, summed: bool
+        self,
+        order: NDArray[np.int32],
+        starts: NDArray[np.int32],
+        ticks: NDArray[np.float64],
+        scale: float,
+        summed: bool,
+        origin: object = None,
     ) -> None:
         order.setflags(write=False)
         starts.setflags(write=False)
-        self.order, self.starts, self._ticks, self._scale = order, starts, ticks, scale
+        ticks.setflags(write=False)
         costs = ticks.tolist()
-        self.objective = tidy((sum(costs) if summed else max(costs)) / scale)
+        value = sum(costs) if summed else max(costs)
+        keep = super().__setattr__
+        keep("order", order)
+        keep("starts", starts)
+        keep("ticks", ticks)
+        keep("value", value)
+        keep("scale", scale)
+        keep("objective", tidy(value / scale))
+        keep("origin", origin)
+
+    def __setstate__(self, state: tuple[None, dict[str, object]]) -> None:
+        for name, value in state[1].items():
+            super().__setattr__(name, value)
+            if isinstance(value, np.ndarray):
+                value.setflags(write=False)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("a Schedule never changes; make another with problem.schedule(sequences)")
 
     @property
     def costs(self) -> tuple[float, ...]:
         """The cost of each factory."""
-        return tuple(tidy(ticks / self._scale) for ticks in self._ticks.tolist())
+        return tuple(tidy(ticks / self.scale) for ticks in self.ticks.tolist())
 
     @property
     def unplaced(self) -> list[int]:
@@ -60,7 +93,7 @@ class Schedule:
     def __hash__(self) -> int:
         return hash((self.order.tobytes(), self.starts.tobytes()))
 
-    def __deepcopy__(self, memo: dict[int, Any]) -> "Schedule":
+    def __deepcopy__(self, memo: dict[int, object]) -> "Schedule":
         return self
 
     def __repr__(self) -> str:
@@ -117,16 +150,14 @@ def _out_of_order(jobs: list[int], place: dict[int, int]) -> list[int]:
     return outside
 
 
-def flatten(sequences: Sequence[Any]) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+def flatten(sequences: Sequence[Sequence[int] | NDArray[np.int32]]) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
     """The `order` and `starts` of one sequence per factory."""
     order = np.concatenate([np.asarray(sequence, np.int32) for sequence in sequences])
     return order, starts_of([len(sequence) for sequence in sequences])
 
 
-def starts_of(counts: Any) -> NDArray[np.int32]:
-    starts = np.zeros(len(counts) + 1, np.int32)
-    np.cumsum(counts, out=starts[1:])
-    return starts
+def starts_of(counts: Sequence[int] | NDArray[np.intp]) -> NDArray[np.int32]:
+    return np.array([0, *accumulate(counts)], np.int32)
 
 
 def homes(starts: NDArray[np.int32]) -> NDArray[np.intp]:

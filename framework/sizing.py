@@ -6,7 +6,6 @@ from collections.abc import Mapping
 import numpy as np
 
 from .errors import InputError, number
-from .problem import Problem
 
 #: A number, or numbers by jobs per factory, such as {8: 2.0, 64: 0.5}. Between its sizes it is interpolated.
 Sized = float | Mapping[int, float]
@@ -20,10 +19,10 @@ def check_sized(name: str, value: Sized, least: float = 0.0, most: float = math.
         number(name, item, least, most)
 
 
-def sized(value: Sized, problem: Problem) -> float:
-    """The value for this problem, linear in the logarithm of its jobs per factory."""
+def sized(value: Sized, jobs_per_factory: float) -> float:
+    """The value for a size, linear in its logarithm."""
     if not isinstance(value, Mapping):
         return value
     sizes, values = zip(*sorted(value.items()), strict=True)
     # Rounded, so that the last bit of a platform's logarithm cannot change a seeded run.
-    return round(float(np.interp(math.log(problem.jobs / problem.factories), np.log(sizes), values)), 4)
+    return round(float(np.interp(math.log(jobs_per_factory), np.log(sizes), values)), 4)

@@ -2,31 +2,34 @@
 
 import math
 import secrets
-from collections.abc import Callable, Iterable
-from time import perf_counter_ns
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm as PymooAlgorithm
 
 from .algorithm import Algorithm
-from .archive import Archive
-from .borrowed import PymooSearch
-from .errors import InputError, number, whole
+from .errors import InputError, brief, number, whole
 from .native.matching import matcher
-from .native.moves import ROUNDING
-from .problem import Problem
-from .program import OperatorStatistics
+from .native.plans import blur
+from .placing import mended
+from .problem import Problem, check_evaluation, plain_engine
 from .registry import lookup
 from .result import Result
-from .run import Run
-from .schedule import Schedule, tidy
-from .team import Team
+from .schedule import Schedule, starts_of, tidy
+from .search.archive import Archive
+from .search.binding import OperatorStatistics
+from .search.borrowed import PymooSearch
+from .search.clock import now
+from .search.metering import metered
+from .search.run import Run, Seed
+from .search.team import Budget, Team
 
 DEFAULT_SECONDS = 3.0
-MOST_WORKERS = 256
+MOST_WORKERS, MOST_ALTERNATIVES = 256, 10_000
 #: The share of the budget that goes to the search for alternatives, when they are asked for.
 EXPLORING = 0.15
+#: How long the end of a timed run may take: this many seconds, and this share of its limit.
+GRACE_SECONDS, GRACE_SHARE = 0.04, 0.02
 
 
 def solve(
@@ -35,6 +38,7 @@ def solve(
     *,
     time: float | None = None,
     iterations: int | None = None,
+    work: int | None = None,
     target: float | None = None,
     seed: int | None = None,
     start: Iterable[Iterable[int]] | None = None,
@@ -45,58 +49,62 @@ def solve(
 ) -> Result:
     """Search for a good schedule, with the default solver unless an algorithm or its name is given.
 
-    The run ends at the first of: `time` seconds, `iterations` (pymoo's generations: the first builds the start), an
-    objective of `target` or less, the lower bound, and Ctrl-C. Without `time` or `iterations` it has three seconds.
-    `start` is a schedule to improve on. `workers` threads search together. With `alternatives`, part of the budget
-    goes to finding that many schedules that lie far apart and are as good as the best, or within the share
-    `tolerance` of it. `progress(share of the budget, best objective)` is called several times a second.
+    The run ends at the first of: `time` seconds, `iterations` (pymoo's generations: the first builds the start), the
+    step that brings the priced moves to `work`, an objective of `target` or less, the lower bound, and Ctrl-C. Without
+    any of the first three it has three seconds. `start` is a schedule to improve on. `workers` threads search together.
+    With `alternatives`, part of the budget goes to finding that many schedules that lie far apart and are as good as
+    the best, or within the share `tolerance` of it. `progress(share of the budget, best objective)` is called several
+    times a second.
     """
-    time = DEFAULT_SECONDS if time is None and iterations is None else time
-    if time is not None and number("the time limit", time) == 0:
-        raise InputError("the time limit must be more than 0 seconds")
-    iterations = None if iterations is None else whole("the number of iterations", iterations, 1)
+    budget = _budget(time, iterations, work)
     target = -math.inf if target is None else number("the target", target)
-    seed = secrets.randbelow(2**31) if seed is None else whole("the seed", seed)
-    wanted = None if alternatives is None else whole("the number of alternatives", alternatives, 1)
+    seed = secrets.randbelow(2**31) if seed is None else whole("the seed", seed, 0, 2**128)
+    wanted = None if alternatives is None else whole("the number of alternatives", alternatives, 1, MOST_ALTERNATIVES)
     capacity, tolerance = max(20, math.ceil(1.5 * (wanted or 0))), number("the tolerance", tolerance)
-    number("the number of workers", whole("the number of workers", workers, 1), 1, MOST_WORKERS)
-    seeds = [seed, *np.random.SeedSequence(seed).spawn(workers - 1)]
-
+    seeds: list[Seed] = [
+        seed,
+        *np.random.SeedSequence(seed).spawn(whole("the number of workers", workers, 1, MOST_WORKERS) - 1),
+    ]
     algorithm = _algorithm(algorithm)
-    runs = [Run(problem, own, Archive(problem, capacity, tolerance)) for own in seeds]
-    team = Team(algorithm, runs)
-    explorers = Team(_algorithm("explore"), runs, "explore.") if wanted and wanted > 1 else None
-    _warm_up(runs[0])
-    first = None if start is None else problem.schedule(start)
+    explore = _algorithm("explore") if wanted and wanted > 1 else None
 
-    began, stopped = perf_counter_ns(), None
-    bound = tidy(problem.lower_bound())
+    began, stopped = now(), None
+    runs = [Run(problem, own, Archive(problem, capacity, tolerance)) for own in seeds]
+    for run in runs if budget.work else ():
+        run.problem = metered(problem, run.clock.count)
+    team, explorers = Team(algorithm, runs), explore and Team(explore, runs, "explore.")
+    pricing = _warm_up(problem)
+    first, bound = None if start is None else problem.schedule(start), tidy(problem.lower_bound())
     for run in runs:
-        run._limit(time, iterations, began)
-        run._aim(max(target, bound))
+        run.clock.limit(budget.seconds, budget.iterations, began)
+        run.clock.aim(max(target, bound))
         if first is not None:
-            run._offer(first)
-    if progress is not None:
-        runs[0]._on_poll = _reporter(progress, runs, time)
+            run.records.offer(run.schedule(first))
+    runs[0].on_poll = progress and _reporter(progress, runs, budget)
+    main, extra = _shares(budget, explorers is not None, pricing * (wanted or 1))
     try:
-        team.search(time * (1 - EXPLORING) if explorers and time else time, iterations)
+        team.search(main)
         if explorers:
             _pool(runs)
             for run in runs:
-                run._aim(-math.inf)
-            explorers.search(time, iterations and 2 + math.ceil(iterations * EXPLORING))
+                run.clock.aim(-math.inf)
+            explorers.search(extra._replace(work=extra.work and runs[0].clock.work + extra.work))
     except KeyboardInterrupt:
         stopped = "interrupted"
         for run in runs:
-            run._salvage()
-    runs[0]._on_poll = None
+            _salvage(run)
+    runs[0].on_poll = None
 
-    found = [problem._engine(plain=True).price(s.order, s.starts) for s in _pool(runs, wanted)]
+    found = _chosen(problem, runs, wanted, budget)
     if first is not None and first.objective < found[0].objective:  # only if a plug-in's fast answers are wrong
         found = [first]
-    if stopped is None:
-        reached = [("optimal", bound), ("target", target)]
-        stopped = next((why for why, value in reached if found[0].objective <= value * (1 + ROUNDING)), None)
+    check_evaluation(problem, lambda: found[0])
+    reasons = {
+        "optimal": _reaches(found[0], bound),
+        "target": _reaches(found[0], target),
+        "iterations": team.done[0] == budget.iterations or team.searches[0].finished,
+        "work": runs[0].clock.worked_out,
+    }
     return Result(
         problem=problem,
         algorithm=repr(algorithm),
@@ -105,10 +113,12 @@ def solve(
         lower_bound=bound,
         seed=seed,
         iterations=team.done[0],
-        stopped=stopped or ("iterations" if team.done[0] == iterations or team.searches[0].finished else "time"),
+        stopped=stopped or next((why for why, holds in reasons.items() if holds), "time"),
         trace=_trace(runs),
         statistics=_statistics(runs),
         start=first,
+        work=budget.work and sum(run.clock.work for run in runs),
+        learned=_learned(runs),
         seconds=runs[0].seconds,
     )
 
@@ -119,10 +129,28 @@ def prepare(problem: Problem, algorithm: Algorithm | str | None = None, *, alter
     Team(_algorithm(algorithm), [run])
     if alternatives and alternatives > 1:
         Team(_algorithm("explore"), [run], "explore.")
-    _warm_up(run)
+    _warm_up(problem)
 
 
-def _algorithm(algorithm: Any) -> Algorithm:
+def _budget(time: float | None, iterations: int | None, work: int | None) -> Budget:
+    if time is not None and number("the time limit", time) == 0:
+        raise InputError("the time limit must be more than 0 seconds")
+    return Budget(
+        DEFAULT_SECONDS if time is None and iterations is None and work is None else time,
+        None if iterations is None else whole("the number of iterations", iterations, 1, 10**18),
+        None if work is None else whole("the budget of work", work, 1, 10**18),
+    )
+
+
+def _shares(budget: Budget, exploring: bool, reserve: float) -> tuple[Budget, Budget]:
+    """The budgets of the search, and of that for alternatives. `reserve` seconds are kept for the final pricing."""
+    seconds = budget.seconds and max(budget.seconds / 2, budget.seconds - reserve)
+    iterations = budget.iterations and 2 + math.ceil(budget.iterations * EXPLORING)
+    extra = Budget(seconds, iterations, budget.work and math.ceil(budget.work * EXPLORING))
+    return budget._replace(seconds=seconds and seconds * (1 - EXPLORING * exploring)), extra
+
+
+def _algorithm(algorithm: object) -> Algorithm:
     if algorithm is None or isinstance(algorithm, str):
         return lookup("algorithm", "default" if algorithm is None else algorithm)()
     if isinstance(algorithm, Algorithm):
@@ -130,47 +158,88 @@ def _algorithm(algorithm: Any) -> Algorithm:
     if isinstance(algorithm, PymooAlgorithm):
         return PymooSearch(algorithm)
     hint = f"; write {algorithm.__name__}()" if isinstance(algorithm, type) else ", such as IOHS() or 'iohs'"
-    raise InputError(f"{algorithm!r} is not an algorithm{hint}")
+    raise InputError(f"{brief(algorithm)} is not an algorithm{hint}")
 
 
-def _warm_up(run: Run) -> None:
-    """Load the plain cost and the distance, which the end of a run needs."""
-    run.problem._engine(plain=True)
-    run.problem.key(run._empty())
+def _warm_up(problem: Problem) -> float:
+    """Load what the end of a run needs. Returns about how many seconds the plain cost of a schedule takes."""
+    engine, factory = plain_engine(problem), 0 if problem.allowed is None else int(problem.allowed[0].argmax())
+    jobs = np.arange(problem.jobs) if problem.allowed is None else np.flatnonzero(problem.allowed[:, factory])
+    sample = jobs[: max(1, min(500, problem.jobs // problem.factories))].astype(np.int32)
     matcher()
+    began = now()
+    engine.ticks(sample, starts_of([len(sample)]), factory)
+    return (now() - began) / 1e9 * problem.jobs / len(sample)
 
 
 def _reporter(
-    progress: Callable[[float, float | None], None], runs: list[Run], time: float | None
+    progress: Callable[[float, float | None], None], runs: Sequence[Run], budget: Budget
 ) -> Callable[[], None]:
     def report() -> None:
-        share = max(runs[0]._core.progress, runs[0].seconds / time if time else 0.0)
+        share = max(runs[0].engine.core.progress, runs[0].seconds / (budget.seconds or math.inf))
+        share = max(share, runs[0].clock.work / (budget.work or math.inf))
         progress(min(1.0, share), min((run.best.objective for run in runs if run.best), default=None))
 
     return report
 
 
-def _pool(runs: list[Run], wanted: int | None = None) -> list[Schedule]:
-    """Gather the workers' schedules in the first one's archive, and choose among them."""
+def _salvage(run: Run) -> None:
+    """After an interruption, keep the best that there is, even a half-built schedule."""
+    run.clock.stop()
+    run.records.collect()
+    if run.program.unfinished is not None or run.best is None:
+        sheet = run.program.unfinished.sheet if run.program.unfinished else run.program.current
+        run.records.offer(run.engine.price(*mended(run.problem, sheet.order.copy(), sheet.starts.copy())))
+
+
+def _pool(runs: Sequence[Run]) -> None:
+    """Gather the workers' schedules in the first one's archive."""
     for run in runs[1:]:
         for schedule in (run.best, *run.archive.members):
             if schedule is not None:
-                runs[0]._offer(schedule)
-    assert runs[0].best is not None
-    return runs[0].archive.farthest_apart(runs[0].best, wanted)
+                runs[0].records.offer(schedule)
 
 
-def _trace(runs: list[Run]) -> list[tuple[float, int, float]]:
+def _chosen(problem: Problem, runs: Sequence[Run], wanted: int | None, budget: Budget) -> list[Schedule]:
+    """The best schedule and the alternatives, priced by the plain cost. Those with no time left are dropped."""
+    end = math.inf if budget.seconds is None else budget.seconds * (1 + GRACE_SHARE) + GRACE_SECONDS
+    _pool(runs)
+    run, engine = runs[0], plain_engine(problem)
+    assert run.best is not None
+    halfway = (run.seconds + end) / 2
+    best, *others = run.archive.farthest_apart(run.best, wanted, lambda: run.seconds > halfway)
+    found = [engine.price(best.order, best.starts)]
+    return found + [engine.price(other.order, other.starts) for other in others if run.seconds < end]
+
+
+def _reaches(schedule: Schedule, objective: float) -> bool:
+    ticks = objective * schedule.scale
+    return schedule.value <= ticks + blur(max(0.0, ticks))
+
+
+def _trace(runs: Sequence[Run]) -> list[tuple[float, int, float]]:
     trace: list[tuple[float, int, float]] = []
-    for point in sorted(point for run in runs for point in run.trace):
+    for point in sorted((point for run in runs for point in run.trace), key=lambda point: point[0]):
         if not trace or point[2] < trace[-1][2]:
             trace.append(point)
     return trace
 
 
-def _statistics(runs: list[Run]) -> list[OperatorStatistics]:
-    totals: dict[str, Any] = {}
+def _statistics(runs: Sequence[Run]) -> list[OperatorStatistics]:
+    totals: dict[str, OperatorStatistics] = {}
     for row in (row for run in runs for row in run.statistics()):
-        earlier = totals.get(row.part, (0,) * len(row))
-        totals[row.part] = (*row[:2], *(a + b for a, b in zip(earlier[2:], row[2:], strict=True)))
-    return [OperatorStatistics(*row) for row in totals.values()]
+        if earlier := totals.get(row.part):
+            counters = (getattr(row, name) + getattr(earlier, name) for name in row._fields[2:])
+            row = OperatorStatistics(row.part, row.operator, *counters)
+        totals[row.part] = row
+    return list(totals.values())
+
+
+def _learned(runs: Sequence[Run]) -> dict[str, dict[str, float]]:
+    """The mean over the workers."""
+    means: dict[str, dict[str, float]] = {}
+    for bound in (bound for run in runs for bound in run.program.bound):
+        for name, value in bound.learned().items():
+            row = means.setdefault(bound.path, {})
+            row[name] = row.get(name, 0.0) + float(value) / len(runs)
+    return means

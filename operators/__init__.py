@@ -1,8 +1,7 @@
 """The parts of algorithms. Each asks only a problem's questions, so each works on each variant."""
 
-from ..framework.combinators import Chain, Maybe, OneOf, Staged, UntilStable
-from ..framework.registry import register
 from .acceptance import AcceptBetter, Annealing
+from .combinators import Chain, Interpreted, Maybe, OneOf, Staged, UntilStable
 from .critical import CriticalExchange, CriticalInsertion
 from .dneh import DNEH, RandomStart
 from .improvisation import Improvise
@@ -19,9 +18,6 @@ from .rz import RZ
 from .trading import Trade
 from .update import ReplaceNearest, ReplaceParent, ReplaceWorst
 
-for _combinator in (Chain, Maybe, OneOf, Staged, UntilStable):
-    register()(_combinator)
-
 __all__ = [
     "DNEH",
     "IOA",
@@ -33,6 +29,7 @@ __all__ = [
     "CriticalExchange",
     "CriticalInsertion",
     "Improvise",
+    "Interpreted",
     "JayaMove",
     "Maybe",
     "OneOf",

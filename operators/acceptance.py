@@ -1,52 +1,25 @@
 """Whether a trajectory moves on from a candidate."""
 
-import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from math import inf, log
+from typing import ClassVar
 
-from ..framework import InputError, Problem, register
-from ..framework.errors import number
-from ..framework.native.moves import objective, progressed
-from ..framework.native.runtime import progress, uniform
-from ..framework.native.state import Core, Node, Plan
-from ..framework.operator import CompiledOperator
-from ..framework.sizing import Sized, check_sized, sized
+from ..framework import CompiledOperator, Draft, InputError, Run, Sized, register
 from .pressure import total_burden
 
 SHORTEST_CYCLE = 1000
 
 
-def _accept_better(core: Core, node: Node, plan: Plan) -> int:
-    return progressed(core, plan, core.current.costs)
-
-
 @register()
-@dataclass(repr=False)
 class AcceptBetter(CompiledOperator):
     """Accept only progress. With equal makespans in two factories, lowering one of them is progress."""
 
     role = "accept"
-    kernel = staticmethod(_accept_better)
 
-
-def _anneal(core: Core, node: Node, plan: Plan) -> int:
-    first, last, first_slack, last_slack = node.settings[0], node.settings[1], node.settings[2], node.settings[3]
-    cycles, used = node.calls / node.settings[4], progress(core)
-    before = used * int(cycles) / max(1.0, cycles)  # the progress when this cycle began
-    phase = max(cycles % 1.0, (used - before) / max(1e-9, 1.0 - before))
-    if first_slack < 0:
-        rise = objective(core, plan) - objective(core, core.current)
-    else:
-        core.slack = first_slack + (last_slack - first_slack) * phase
-        rise = total_burden(core, plan) - total_burden(core, core.current)
-    if rise <= 0:
-        return 1
-    temperature = (first + (last - first) * phase) * (1 + int(cycles) % 4 / 2) * core.typical / 10
-    return rise < -temperature * math.log(1.0 - uniform(core))
+    def run(self, draft: Draft) -> bool:
+        return draft.improves_on(draft.current)
 
 
 @register()
-@dataclass(repr=False)
 class Annealing(CompiledOperator):
     """Accept a rise of the objective with probability exp(-rise / T), where T = temperature x mean operation time / 10.
 
@@ -59,28 +32,44 @@ class Annealing(CompiledOperator):
     as hot in turn. So a small instance gets many short tries, not one long one.
     """
 
+    role = "accept"
+    ranges: ClassVar = {
+        "temperature": (0, inf),
+        "final": (0, inf),
+        "slack": (0, 1),
+        "final_slack": (0, 1),
+        "cycle": (0, inf),
+    }
     temperature: Sized = 0.4
     final: Sized | None = None
     slack: Sized | None = None
     final_slack: Sized | None = None
     cycle: float | None = None
 
-    role = "accept"
-    kernel = staticmethod(_anneal)
-
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_sized("Annealing's temperature", self.temperature)
-        check_sized("Annealing's final", self.final or 0)
-        check_sized("Annealing's slack", self.slack or 0, 0, 1)
-        check_sized("Annealing's final_slack", self.final_slack or 0, 0, 1)
-        number("Annealing's cycle", self.cycle or 0)
         if self.slack is None and self.final_slack is not None:
             raise InputError("Annealing's final_slack needs a slack to start from")
 
-    def settings(self, problem: Problem) -> Sequence[float]:
-        final = self.temperature if self.final is None else self.final
-        slack = -1 if self.slack is None else self.slack
-        values = self.temperature, final, slack, slack if self.final_slack is None else self.final_slack
-        steps = max(SHORTEST_CYCLE, self.cycle * (problem.jobs / 20) ** 5) if self.cycle else math.inf
-        return [*(sized(value, problem) for value in values), steps]
+    def prepare(self, run: Run) -> None:
+        self.first_heat = run.sized(self.temperature)
+        self.last_heat = self.first_heat if self.final is None else run.sized(self.final)
+        self.by_burden, self.first_slack = self.slack is not None, run.sized(self.slack or 0)
+        self.last_slack = self.first_slack if self.final_slack is None else run.sized(self.final_slack)
+        self.cycle_steps = float(max(SHORTEST_CYCLE, self.cycle * (run.problem.jobs / 20) ** 5)) if self.cycle else inf
+        self.steps = 0
+
+    def run(self, draft: Draft) -> bool:
+        cycles = self.steps / self.cycle_steps
+        self.steps += 1
+        before = draft.progress * int(cycles) / max(1.0, cycles)  # the progress when this cycle began
+        phase = max(cycles % 1.0, (draft.progress - before) / max(1e-9, 1.0 - before))
+        if self.by_burden:
+            draft.set_slack(self.first_slack + (self.last_slack - self.first_slack) * phase)
+            rise = total_burden(draft) - total_burden(draft.current)
+        else:
+            rise = draft.objective - draft.current.objective
+        if rise <= 0:
+            return True
+        heat = (self.first_heat + (self.last_heat - self.first_heat) * phase) * (1 + int(cycles) % 4 / 2)
+        return rise < -(heat * draft.typical_change / 10) * log(1.0 - draft.rng.uniform())

@@ -1,81 +1,80 @@
 """Local searches around the critical factory: RLS1 and RLS2 of BSIG."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from math import inf
+from typing import ClassVar
 
-from ..framework import Problem, register
-from ..framework.errors import number
-from ..framework.native.moves import ROUNDING, critical_jobs, factory_at, index_of, joint, placed
-from ..framework.native.runtime import expired, shuffle
-from ..framework.native.state import Core, Node, Plan
-from ..framework.operator import CompiledOperator
-from .exchange import NO_DEAL, best_deal, make_deal
-from .rz import reinsert_job
+import numpy as np
 
-
-def _insert(core: Core, node: Node, plan: Plan) -> int:
-    count, turn, failures, fresh = 1, 0, 0, True
-    while failures < count and not expired(core):
-        if fresh:
-            count = critical_jobs(core, plan, node.jobs)
-            if node.settings[0]:
-                shuffle(core, node.jobs, count)
-        fresh = count > 0 and reinsert_job(core, node, plan, node.jobs[turn % count], True)
-        turn, failures = turn + 1, 0 if fresh else failures + 1
-    return 0
+from ..framework import CompiledOperator, Draft, Run, register
 
 
 @register()
-@dataclass(repr=False)
 class CriticalInsertion(CompiledOperator):
     """RLS1: try each job of the critical factory in each position of each factory, and keep what improves.
 
     It stops after as many failures in a row as that factory has jobs. With `shuffled`, the jobs come in random order.
     """
 
+    role = "improve"
     shuffled: bool = False
 
-    role = "improve"
-    kernel = staticmethod(_insert)
-    asks = ("insertions",)
-
-    def settings(self, problem: Problem) -> Sequence[float]:
-        return (self.shuffled,)
-
-
-def _exchange(core: Core, node: Node, plan: Plan) -> int:
-    count, turn, failures, fresh = int(node.settings[0]), 0, 0, True
-    while failures < count and not expired(core):
-        count = critical_jobs(core, plan, node.jobs) if fresh else count
-        fresh = False
-        if count:
-            index = index_of(plan.order, placed(plan), node.jobs[turn % count])
-            home = factory_at(plan, index)
-            deal = best_deal(core, node, plan, home, index - plan.starts[home], False, NO_DEAL)
-            fresh = deal.change < -2 * ROUNDING * joint(core, plan.costs[home], plan.costs[deal.other])
-            if fresh:
-                make_deal(core, node, plan, deal)
-        turn, failures = turn + 1, 0 if fresh else failures + 1
-    return 0
+    def run(self, draft: Draft) -> None:
+        turn, improved = 0, True
+        while improved:
+            jobs, improved = draft.critical_jobs(), False
+            if self.shuffled:
+                draft.rng.shuffle(jobs)
+            for _ in range(len(jobs)):
+                move = draft.best_move(jobs[turn % len(jobs)])
+                turn, improved = turn + 1, move.gain > 0
+                if improved:
+                    draft.make(move)
+                    break
 
 
 @register()
-@dataclass(repr=False)
 class CriticalExchange(CompiledOperator):
     """RLS2: exchange a job of the critical factory with the best job of another, each going to its best position.
 
     It stops as `CriticalInsertion` does, and does nothing where there are more than `limit` jobs per factory.
     """
 
+    role = "improve"
+    ranges: ClassVar = {"limit": (0, inf)}
     limit: float | None = 20
 
-    role = "improve"
-    kernel = staticmethod(_exchange)
-    asks = ("insertions", "reinsertions", "placements")
+    def prepare(self, run: Run) -> None:
+        jobs, factories = run.problem.jobs, run.problem.factories
+        self.is_active = factories > 1 and (self.limit is None or jobs <= self.limit * factories)
+        self.here, self.there = np.zeros(jobs), np.zeros(jobs)
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        number("CriticalExchange's limit", self.limit or 0)
+    def run(self, draft: Draft) -> None:
+        turn, improved = 0, self.is_active
+        while improved:
+            jobs, improved = draft.critical_jobs(), False
+            for _ in range(len(jobs)):
+                job = jobs[turn % len(jobs)]
+                partner = self.best_partner(draft, job)
+                turn, improved = turn + 1, partner != job
+                if improved:
+                    draft.exchange(job, partner)
+                    break
 
-    def settings(self, problem: Problem) -> Sequence[float]:
-        return (problem.factories > 1 and (self.limit is None or problem.jobs <= self.limit * problem.factories),)
+    def best_partner(self, draft: Draft, job: int) -> int:
+        """The job itself, if no exchange gains."""
+        home, best, most = draft.factory_of(job), job, 0.0
+        draft.price_arrivals(home, self.here, leaver=job)
+        for other in range(draft.factories):
+            if other != home and draft.allows(job, other):
+                draft.price_exchanges(job, other, self.there)
+                least, partner = inf, job
+                for position in range(draft.size(other)):
+                    one = draft.job(other, position)
+                    here, there = self.here[one], self.there[one]
+                    after = here + there if draft.summed else max(here, there)
+                    if after < least:
+                        least, partner = after, one
+                gain = draft.gain(home, self.here[partner], other, self.there[partner]) if partner != job else 0.0
+                if gain > most:
+                    best, most = partner, gain
+        return best

@@ -1,30 +1,12 @@
 """Constructions: the paper's Algorithm 2, and a random schedule."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
-from ..framework import Operator, Problem, Run, Schedule, register
-from ..framework.native.moves import placed
-from ..framework.native.runtime import shuffle
-from ..framework.native.state import Core, Node, Plan
-from ..framework.native.structs import copy
-from ..framework.operator import CompiledOperator
-from ..framework.representation import random_layout
-from .reinsertion import place_all
-
-
-def _dneh(core: Core, node: Node, plan: Plan) -> int:
-    if placed(plan) == 0:
-        copy(plan.order, core.priority, plan.jobs)
-        if node.calls:
-            shuffle(core, plan.order, plan.jobs)
-    place_all(core, node, plan, False, True, node.settings[0] != 0, False, False)
-    return 0
+from ..framework import CompiledOperator, Draft, Operator, Run, Schedule, register
+from .reinsertion import reinsert_neighbour
 
 
 @register()
-@dataclass(repr=False)
 class DNEH(CompiledOperator):
     """D-NEH: insert each job in turn where the receiving factory's cost ends lowest (for a sum: rises least).
 
@@ -33,14 +15,22 @@ class DNEH(CompiledOperator):
     reinserted in the same factory, as IG2S does.
     """
 
+    role = "start"
     neighbour: bool = False
 
-    role = "start"
-    kernel = staticmethod(_dneh)
-    asks = ("insertions",)
+    def prepare(self, run: Run) -> None:
+        self.is_first = True
 
-    def settings(self, problem: Problem) -> Sequence[float]:
-        return (self.neighbour,)
+    def run(self, draft: Draft) -> None:
+        draft.sort_waiting()  # the first job sequence, by descending processing time
+        if not self.is_first:
+            draft.shuffle_waiting()  # the other sequences, at random
+        self.is_first = False
+        for job in draft.waiting():
+            move = draft.best_place(job)  # an empty factory ends earliest, so the first F jobs get one each
+            draft.make(move)
+            if self.neighbour:
+                reinsert_neighbour(draft, move)
 
 
 @register()
@@ -50,5 +40,5 @@ class RandomStart(Operator):
 
     role = "start"
 
-    def apply(self, schedule: Schedule, run: Run) -> Any:
-        return run._mended(*random_layout(run.problem, run.rng))
+    def apply(self, schedule: Schedule, run: Run) -> Schedule:
+        return run.random_schedule()

@@ -23,4 +23,4 @@ class JayaMove(Operator):
         for member in population:
             order, gaps = member.order.copy(), member.order == worst.order
             order[gaps] = best.order[np.sort(rank[order[gaps]])]
-            yield run._mended(order, member.starts)
+            yield run.arranged(order, like=member)

@@ -1,50 +1,12 @@
 """Walk among the best schedules, to find others that are as good."""
 
-import math
-from dataclasses import dataclass
+from math import inf, log
+from typing import ClassVar
 
-from ..framework import Problem, register
-from ..framework.errors import number, whole
-from ..framework.native.compiler import jit
-from ..framework.native.moves import ROUNDING, assign, objective, placed
-from ..framework.native.runtime import uniform
-from ..framework.native.state import Core, Node, Plan
-from ..framework.operator import CompiledOperator
-
-
-@jit
-def _excess(core: Core, plan: Plan, limit: float) -> float:
-    """How far the plan is from the plateau, less a small reward for the room that its factories have left."""
-    if core.summed:
-        return max(0.0, objective(core, plan) - limit)
-    value = 0.0
-    for factory in range(plan.factories):
-        value += max(plan.costs[factory] - limit, core.slack * (plan.costs[factory] - limit))
-    return value
-
-
-def _stay(core: Core, node: Node, plan: Plan) -> int:
-    limit, trip = core.best_objective * (1.0 + core.tolerance + ROUNDING), node.table  # steps left, length, heat
-    arrived = objective(core, plan) <= limit
-    if arrived:
-        assign(node.spare, plan)
-    elif trip[0] <= 0 and placed(core.best):
-        known = placed(node.spare) > 0 and objective(core, node.spare) <= limit
-        assign(plan, node.spare if known else core.best)
-    if arrived or trip[0] <= 0:
-        # Most trips are short and cool, and stay close. A few are long and hot: those are restarts.
-        reach = uniform(core)
-        trip[0] = trip[1] = node.settings[1] ** reach + 1
-        trip[2] = node.settings[0] * (0.1 + reach * reach) * core.typical / 10
-        core.slack = 0.3 * uniform(core)
-        return 1
-    trip[0] -= 1
-    rise = _excess(core, plan, limit) - _excess(core, core.current, limit)
-    return rise <= -trip[2] * (0.2 + 0.8 * trip[0] / trip[1]) * math.log(1.0 - uniform(core))
+from ..framework import CompiledOperator, Draft, Run, register
 
 
 @register()
-@dataclass(repr=False)
 class Plateau(CompiledOperator):
     """Accept each schedule that is as good as the best, or within the run's tolerance of it.
 
@@ -52,19 +14,42 @@ class Plateau(CompiledOperator):
     no good schedule goes back to the last one.
     """
 
+    role = "accept"
+    ranges: ClassVar = {"temperature": (0, inf), "patience": (1, inf)}
     temperature: float = 3.0
     patience: int = 2000
 
-    role = "accept"
-    kernel = staticmethod(_stay)
+    def prepare(self, run: Run) -> None:
+        self.last_good, self.steps_left, self.trip_length, self.heat = run.draft(), 0.0, 0.0, 0.0
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        number("Plateau's temperature", self.temperature)
-        whole("Plateau's patience", self.patience, 1)
+    def run(self, draft: Draft) -> bool:
+        if draft.objective <= draft.good_enough:
+            self.last_good.copy_from(draft)
+        elif self.steps_left > 0:
+            self.steps_left -= 1
+            rise, cooling = excess(draft) - excess(draft.current), 0.2 + 0.8 * self.steps_left / self.trip_length
+            return rise <= -self.heat * cooling * log(1.0 - draft.rng.uniform())
+        elif self.last_good.placed and self.last_good.objective <= draft.good_enough:
+            draft.copy_from(self.last_good)
+        elif draft.best.placed:
+            draft.copy_from(draft.best)
+        self.plan_trip(draft)
+        return True
 
-    def settings(self, problem: Problem) -> tuple[float, ...]:
-        return self.temperature, self.patience
+    def plan_trip(self, draft: Draft) -> None:
+        """Most trips are short and cool, and stay close. A few are long and hot: those are restarts."""
+        reach = draft.rng.uniform()
+        self.steps_left = self.trip_length = self.patience**reach + 1
+        self.heat = self.temperature * (0.1 + reach * reach) * draft.typical_change / 10
+        draft.set_slack(0.3 * draft.rng.uniform())
 
-    def table_size(self, problem: Problem) -> int:
-        return 3
+
+def excess(draft: Draft) -> float:
+    """How far a draft is from the plateau, less a small reward for the room that its factories have left."""
+    if draft.summed:
+        return max(0.0, draft.objective - draft.good_enough)
+    value = 0.0
+    for factory in range(draft.factories):
+        over = draft.cost(factory) - draft.good_enough
+        value += max(over, draft.slack * over)
+    return value

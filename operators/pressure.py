@@ -1,11 +1,13 @@
 """A smoother measure than the makespan, which is a plateau wherever a change misses the critical factory.
 
 A factory's *burden* is its cost where that stands in the way of a new best schedule. Below that target, each unit of
-slack counts only as the share `core.slack` of a unit. For a summed objective the burden is simply the cost.
+slack counts only as the share `draft.slack` of a unit. For a summed objective the burden is simply the cost.
 """
 
-from ..framework.native.compiler import inline, jit
-from ..framework.native.state import Core, Plan
+from math import inf
+from typing import NamedTuple
+
+from ..framework import Draft
 
 #: How far below the best objective the target lies, in typical changes: one unit for times from 1 to 99.
 MARGIN = 0.02
@@ -13,26 +15,35 @@ MARGIN = 0.02
 #: empty, since its first job costs it a pass through all the machines.
 REACH = 2.0
 
-Line = tuple[float, float, float]
+
+class Line(NamedTuple):
+    """The burden below the target."""
+
+    slope: float
+    intercept: float
+    least: float
 
 
-@inline
-def slack_line(core: Core, reach: float) -> Line:
-    """The slope and the intercept of the burden below the target, and the least burden."""
-    if core.summed or core.best_objective > 1e300:
-        return 1.0, 0.0, 0.0
-    target = core.best_objective - MARGIN * core.typical
-    return core.slack, (1.0 - core.slack) * target, target - core.slack * min(target, reach * core.typical)
+def slack_line(draft: Draft, reach: float) -> Line:
+    if draft.summed or draft.best_objective == inf:
+        return Line(1.0, 0.0, 0.0)
+    target, slack = draft.best_objective - MARGIN * draft.typical_change, draft.slack
+    return Line(slack, (1.0 - slack) * target, target - slack * min(target, reach * draft.typical_change))
 
 
-@inline
 def burden(line: Line, cost: float) -> float:
-    return max(cost, line[2], line[0] * cost + line[1])
+    return max(cost, line.least, line.slope * cost + line.intercept)
 
 
-@jit
-def total_burden(core: Core, plan: Plan) -> float:
-    line, value = slack_line(core, REACH), 0.0
-    for factory in range(plan.factories):
-        value += burden(line, plan.costs[factory])
+def total_burden(draft: Draft) -> float:
+    line, value = slack_line(draft, REACH), 0.0
+    for factory in range(draft.factories):
+        value += burden(line, draft.cost(factory))
     return value
+
+
+def pick_factory(draft: Draft, critical: float) -> int:
+    """The critical factory with probability `critical`, and otherwise that of a random job."""
+    if draft.rng.uniform() < critical:
+        return draft.critical_factory()
+    return draft.factory_of(draft.nth(draft.rng.below(draft.placed)))

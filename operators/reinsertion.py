@@ -1,76 +1,12 @@
-"""Greedy insertion of the unplaced jobs."""
+"""Greedy insertion of the jobs that wait."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from math import inf
 
-from ..framework import Problem, register
-from ..framework.native.compiler import jit
-from ..framework.native.moves import OPENED, allows, best_place, placed, put, sequence, settle, shift, size, without
-from ..framework.native.runtime import INFINITY, below, expired
-from ..framework.native.state import Core, Node, Plan
-from ..framework.operator import CompiledOperator
-from .pressure import burden, slack_line
-
-
-@jit
-def _merit(core: Core, old: float, new: float, guided: bool) -> float:
-    """How bad it is that a factory's cost goes from `old` to `new`."""
-    if guided:
-        line = slack_line(core, INFINITY)  # with jobs out, factories are far below the target, and must still compare
-        return burden(line, new) - burden(line, old)
-    return new - old if core.summed else new
-
-
-@jit
-def place_all(
-    core: Core, node: Node, plan: Plan, nearby: bool, bounded: bool, neighbour: bool, random_ties: bool, guided: bool
-) -> None:
-    """Insert each unplaced job at its best factory and position. If time runs out, the rest stay unplaced."""
-    while placed(plan) < plan.jobs and not expired(core):
-        job = plan.order[placed(plan)]
-        confined = False
-        for factory in range(plan.factories if nearby else 0):
-            confined |= (plan.marks[factory] & OPENED) != 0 and allows(core, job, factory)
-        best, best_factory, best_position, best_cost = INFINITY, 0, 0, INFINITY
-        for factory in range(plan.factories):
-            old = plan.costs[factory]
-            if not allows(core, job, factory) or (confined and not plan.marks[factory] & OPENED):
-                continue
-            if bounded and _merit(core, old, old + core.least[job], guided) >= best:
-                continue
-            position = best_place(
-                core, factory, sequence(plan, factory), size(plan, factory), job, random_ties, node.costs
-            )
-            merit = _merit(core, old, node.costs[position], guided)
-            if merit < best:
-                best, best_factory, best_position, best_cost = merit, factory, position, node.costs[position]
-        if best == INFINITY:
-            return
-        put(plan, best_factory, best_position, best_cost)
-        if neighbour and size(plan, best_factory) > 2:
-            _reinsert_neighbour(core, node, plan, best_factory, best_position)
-
-
-@jit
-def _reinsert_neighbour(core: Core, node: Node, plan: Plan, factory: int, position: int) -> None:
-    jobs, last = sequence(plan, factory), size(plan, factory) - 1
-    source = position + (1 if position == 0 else -1 if position == last else 2 * below(core, 2) - 1)
-    target = best_place(
-        core, factory, node.jobs, without(plan, factory, source, node.jobs), jobs[source], False, node.costs
-    )
-    if node.costs[target] <= plan.costs[factory]:
-        shift(jobs, source, target)
-        settle(plan, factory, node.costs[target])
-
-
-def _reinsert(core: Core, node: Node, plan: Plan) -> int:
-    given = node.settings
-    place_all(core, node, plan, given[0] != 0, given[1] != 0, given[2] != 0, given[3] != 0, given[4] != 0)
-    return 0
+from ..framework import CompiledOperator, Draft, Move, register
+from .pressure import Line, burden, slack_line
 
 
 @register()
-@dataclass(repr=False)
 class Reinsert(CompiledOperator):
     """Insert each unplaced job where the receiving factory's cost ends lowest (for a sum: rises least).
 
@@ -81,21 +17,53 @@ class Reinsert(CompiledOperator):
     guided: choose the factory whose burden rises least (see `Annealing`).
     """
 
+    role = "insert"
     nearby: bool = False
     bounded: bool = True
     neighbour: bool = False
     random_ties: bool = False
     guided: bool = False
 
-    role = "insert"
-    kernel = staticmethod(_reinsert)
-    asks = ("insertions",)
+    def run(self, draft: Draft) -> None:
+        line = slack_line(draft, inf)  # with jobs out, factories are far below the target, and must still compare
+        for job in draft.waiting():
+            move = self.choose(draft, job, line)
+            draft.make(move)
+            if self.neighbour:
+                reinsert_neighbour(draft, move)
 
-    def settings(self, problem: Problem) -> Sequence[float]:
-        return (
-            self.nearby,
-            self.bounded,
-            self.neighbour,
-            self.random_ties,
-            self.guided,
-        )
+    def choose(self, draft: Draft, job: int, line: Line) -> Move:
+        confined = self.nearby and has_opening(draft, job)
+        best, least = Move(job, -1, 0, 1, inf, -inf), inf
+        for factory in range(draft.factories):
+            if not draft.allows(job, factory) or (confined and not draft.opened(factory)):
+                continue
+            old, is_first = draft.cost(factory), best.factory < 0
+            if is_first or not self.bounded or self.harm(draft, line, old, old + draft.least_increase(job)) < least:
+                move = draft.best_place(job, factory, self.random_ties)
+                if is_first or self.harm(draft, line, old, move.cost) < least:
+                    best, least = move, self.harm(draft, line, old, move.cost)
+        return best
+
+    def harm(self, draft: Draft, line: Line, old: float, new: float) -> float:
+        """How bad it is that a factory's cost goes from `old` to `new`."""
+        if self.guided:
+            return burden(line, new) - burden(line, old)
+        return new - old if draft.summed else new
+
+
+def has_opening(draft: Draft, job: int) -> bool:
+    factory = 0
+    while factory < draft.factories and not (draft.opened(factory) and draft.allows(job, factory)):
+        factory += 1
+    return factory < draft.factories
+
+
+def reinsert_neighbour(draft: Draft, made: Move) -> None:
+    """Give the job before or after one that was just placed its best position in the same factory."""
+    last = draft.size(made.factory) - 1
+    if last > 1:
+        side = 1 if made.position == 0 else -1 if made.position == last else 2 * draft.rng.below(2) - 1
+        job = draft.job(made.factory, made.position + side)
+        draft.remove(job)
+        draft.make(draft.best_place(job, made.factory))

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 from ..framework import Operator, Run, Schedule, register
-from ..framework.errors import number
 
 
 def _worst(members: Sequence[Schedule]) -> int:
@@ -49,13 +49,9 @@ class ReplaceNearest(Operator):
     The radius is a share of the jobs that change factory or order. Far from all members, a tie is enough to enter.
     """
 
-    radius: float = 0.25
-
     role = "replace"
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        number("ReplaceNearest's radius", self.radius, 0, 1)
+    ranges: ClassVar = {"radius": (0, 1)}
+    radius: float = 0.25
 
     def apply(self, population: Sequence[Schedule], candidates: Sequence[Schedule], run: Run) -> list[Schedule]:
         members = list(population)

@@ -1,20 +1,19 @@
 """The blocking flowshop: with no room between the machines, a job holds its machine until the next is free."""
 
-from typing import Any
-
 import numpy as np
 
 from ..framework import Kernels, register
-from ..framework.native.compiler import inline
-from ..framework.native.vectors import fill
-from .both_ways import moves_by
+from ..framework.native.marks import inline, unchecked
+from ..framework.native.vectors import Vector, Vectors, fill
 from .builtin import Array, BuiltinShop, on_vectors
-from .flowshop import Shop, charge, own
-from .forwards import insertions_by
-from .lanes import RELEASE, pick, words
+from .flowshop import Shop, State, charge, own
+from .kernels.both_ways import moves_by
+from .kernels.forwards import insertions_by
+from .kernels.lanes import RELEASE, Source, pick, words
 
 
-def step(shop: Shop, factory: int, state: Any, previous: int, job: int) -> float:
+@unchecked
+def step(shop: Shop, factory: int, state: State, previous: int, job: int) -> float:
     """leaves[m] = max(leaves[m - 1] + time[m], when the job before leaves m + 1)."""
     table, machines = own(shop.times, factory), shop.times.shape[2]
     leaves = max(shop.release[job], state[0])
@@ -28,7 +27,7 @@ def step(shop: Shop, factory: int, state: Any, previous: int, job: int) -> float
 
 
 @inline
-def _ahead(heads: Any, out: Any, times: Any, setups: Any, machines: int) -> Any:
+def _ahead(heads: Vectors, out: Vectors, times: Source, setups: Source, machines: int) -> Vector:
     """heads[m] is when the last job leaves m. heads[machines] stays 0: nothing blocks the way out."""
     leaves = max(pick(times, machines + RELEASE), heads[0])
     for m in range(machines):
@@ -38,7 +37,7 @@ def _ahead(heads: Any, out: Any, times: Any, setups: Any, machines: int) -> Any:
 
 
 @inline
-def _behind(tails: Any, out: Any, times: Any, setups: Any, machines: int) -> None:
+def _behind(tails: Vectors, out: Vectors, times: Source, setups: Source, machines: int) -> None:
     """tails[m] is the longest path from the moment when m is free for the first job."""
     path = fill(tails, 0)
     for m in range(machines - 1, -1, -1):
@@ -49,7 +48,7 @@ def _behind(tails: Any, out: Any, times: Any, setups: Any, machines: int) -> Non
 
 
 @inline
-def _join(heads: Any, times: Any, into: Any, onward: Any, tails: Any, machines: int) -> Any:
+def _join(heads: Vectors, times: Source, into: Source, onward: Source, tails: Vectors, machines: int) -> Vector:
     leaves, makespan = heads[0], fill(heads, 0)
     for m in range(machines):
         leaves = max(leaves + pick(times, m), heads[m + 1])
@@ -64,13 +63,13 @@ _BOTH_WAYS, _FORWARDS = moves_by(_ahead, _behind, _join), {"insertions": inserti
 class Blocking(BuiltinShop):
     """No room between the machines: a finished job holds its machine until the next one is free."""
 
-    def _plain(self) -> Kernels:
-        return self._stepping(step)
+    def plain_kernels(self) -> Kernels:
+        return self.stepping(step)
 
-    def _moves(self) -> dict[str, Any]:
-        return on_vectors(words(self), **(_BOTH_WAYS if self._has_tails else _FORWARDS))
+    def fast_moves(self) -> dict[str, object]:
+        return on_vectors(words(self), **(_BOTH_WAYS if self.has_tails else _FORWARDS))
 
-    def _passages(self, factory: int, sequence: list[int], times: Array) -> tuple[Array, Any, Array]:
-        leaves = np.array([*self._states(factory, sequence)])
+    def passages(self, factory: int, sequence: list[int], times: Array) -> tuple[Array, Array | int, Array]:
+        leaves = np.array([*self.step_states(factory, sequence)])
         entries = np.maximum(self.shop.release[sequence], [0, *leaves[:-1, 0]])
         return np.column_stack((entries, leaves[:, :-1])), 0, leaves

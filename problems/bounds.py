@@ -1,35 +1,59 @@
 """Lower bounds for the plain flowshop. They hold for each variant that only adds constraints to it."""
 
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .flowshop import FLOWTIME, TARDINESS, Flowshop
+from .flowshop import FLOWTIME, TARDINESS, Flowshop, own
 
 Array = NDArray[np.float64]
+#: With more times than this, sorting them would take a noticeable part of a short run, so the bound is rougher.
+MOST_SORTED = 250_000
 
 
 def lower_bound(problem: Flowshop) -> float:
     """Where factories differ, each operation and each transport counts with its shortest time."""
     shop, lines = problem.shop, min(problem.factories, problem.jobs)
-    times = shop.times.min(axis=0)
-    ends = shop.release[:, None] + times.cumsum(axis=1)
-    heads, tails = ends - times, ends[:, -1:] - ends + shop.transport.min()
-    alone = shop.times.sum(axis=2) + (
-        shop.transport[:, None] if len(shop.times) > 1 or problem.allowed is not None else shop.transport.min()
-    )
-    earliest = shop.release + (alone if problem.allowed is None else np.where(problem.allowed.T, alone, np.inf)).min(
-        axis=0
-    )
+    earliest = _earliest(problem)
     if shop.objective == TARDINESS:
         return float(shop.weights @ np.maximum(0, earliest - shop.due)) / problem.scale
-    if shop.objective == FLOWTIME:
-        bound = max(earliest.sum(), _shortest_first(times, heads, tails, lines)) - shop.release.sum()
+    times = shop.times[0] if len(shop.times) == 1 else shop.times.min(axis=0)
+    if shop.times.size > MOST_SORTED:
+        by_machines = _roughly(times, lines, problem.summed) + shop.transport.min() * (
+            len(times) if problem.summed else 1
+        )
     else:
-        bound = max(earliest.max(), _machines(times, heads, tails, lines), _pairs(times, heads, tails, lines))
+        ends = shop.release[:, None] + times.cumsum(axis=1)
+        parts = times, ends - times, ends[:, -1:] - ends + shop.transport.min(), lines
+        by_machines = _shortest_first(*parts) if problem.summed else max(_machines(*parts), _pairs(*parts))
+    if shop.objective == FLOWTIME:
+        bound = max(earliest.sum(), by_machines) - shop.release.sum()
+    else:
+        bound = max(earliest.max(), by_machines)
     return float(np.ceil(bound) if problem.whole else bound) / problem.scale
+
+
+def _earliest(problem: Flowshop) -> Array:
+    """When each job would arrive if it had the best factory to itself."""
+    shop, allowed = problem.shop, problem.allowed
+    totals = shop.times.sum(axis=2)
+    if len(totals) == 1 and (allowed is None or not np.ptp(shop.transport)):
+        return shop.release + totals[0] + shop.transport.min()
+    best = np.full(problem.jobs, np.inf)
+    for factory, transport in enumerate(shop.transport):
+        where = True if allowed is None else allowed[:, factory]
+        np.minimum(best, totals[own(totals, factory)] + transport, out=best, where=where)
+    return shop.release + best
+
+
+def _roughly(times: Array, lines: int, summed: bool) -> float:
+    """From each machine's work and shortest operation alone. For a sum, as if all its operations were that short."""
+    least = times.min(axis=0)
+    if summed:
+        followers = np.arange(len(times)) // lines + 1
+        return float((followers.sum() * least + len(times) * (least.sum() - least)).max())
+    return float((times.sum(axis=0) / lines + (least.sum() - least)).max())
 
 
 def _machines(times: Array, heads: Array, tails: Array, lines: int) -> float:
@@ -56,7 +80,7 @@ def _pairs(times: Array, heads: Array, tails: Array, lines: int) -> float:
     longest = np.argsort(-times.sum(axis=1))[: lines + 1]
     a, b = np.array(list(combinations(longest, 2))).T
 
-    def after(first: Any, second: Any) -> Array:
+    def after(first: NDArray[np.intp], second: NDArray[np.intp]) -> Array:
         return (heads[first] + times[first] + times[second] + tails[second]).max(axis=1)
 
     return float(np.minimum(after(a, b), after(b, a)).min())

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,7 @@ from ..framework.kernels import Function
 from ..framework.schedule import tidy
 from . import bounds
 from .flowshop import FEATURES, OBJECTIVES, Flowshop, own
-from .lanes import Words
+from .kernels.lanes import Words
 
 Array = NDArray[np.float64]
 
@@ -25,7 +25,7 @@ class BuiltinShop(Flowshop):
     supports = FEATURES
 
     def kernels(self) -> Kernels:
-        return replace(self._plain(), **self._moves())
+        return replace(self.plain_kernels(), **self.fast_moves())  # type: ignore[arg-type]
 
     def lower_bound(self) -> float:
         return bounds.lower_bound(self)
@@ -35,7 +35,7 @@ class BuiltinShop(Flowshop):
         a release date starts that path, and its own flowtime is at least the sum of its times."""
         if self.objective == "flowtime":
             return self.shop.times.sum(axis=2).min(axis=0) / self.scale
-        return self.shop.times.min(axis=(0, 2)) / self.scale if self._has_tails else np.zeros(self.jobs)
+        return self.shop.times.min(axis=(0, 2)) / self.scale if self.has_tails else np.zeros(self.jobs)
 
     def factory_kinds(self) -> Sequence[Hashable]:
         shop = self.shop
@@ -47,28 +47,28 @@ class BuiltinShop(Flowshop):
         for factory, sequence in enumerate(self.schedule(schedule)):
             times = self.shop.times[own(self.shop.times, factory), sequence]
             if sequence:
-                starts, setups, leaves = self._passages(factory, sequence, times)
+                starts, setups, leaves = self.passages(factory, sequence, times)
                 table = np.stack(np.broadcast_arrays(starts, starts + times, setups, leaves), axis=2) / self.scale
                 for job, passage in zip(sequence, table.tolist(), strict=True):
                     operations += [Operation(job, factory, m, *map(tidy, cell)) for m, cell in enumerate(passage)]
         return operations
 
     @abstractmethod
-    def _plain(self) -> Kernels:
+    def plain_kernels(self) -> Kernels:
         """The plain recurrence."""
 
     @abstractmethod
-    def _moves(self) -> dict[str, Any]:
+    def fast_moves(self) -> dict[str, object]:
         """The further fields of `Kernels` that hold for this instance."""
 
-    def _passages(self, factory: int, sequence: list[int], times: Array) -> tuple[Array, Any, Array]:
+    def passages(self, factory: int, sequence: list[int], times: Array) -> tuple[Array, Array | int, Array]:
         """The starts, the setups and the times of leaving, as [position, machine] in ticks."""
-        ends = np.array([*self._states(factory, sequence)])
+        ends = np.array([*self.step_states(factory, sequence)])
         return np.maximum(ends - times, 0), 0, ends
 
-    def _states(self, factory: int, sequence: list[int]) -> Iterator[list[float]]:
+    def step_states(self, factory: int, sequence: list[int]) -> Iterator[list[float]]:
         """After each job, the first items of the step function's state: when each machine becomes free."""
-        plain = self._plain()
+        plain = self.plain_kernels()
         assert plain.step is not None
         state = [0.0] * plain.state_size
         for previous, job in zip([-1, *sequence], sequence, strict=False):
@@ -76,15 +76,15 @@ class BuiltinShop(Flowshop):
             yield state[: self.machines]
 
     @property
-    def _has_tails(self) -> bool:
+    def has_tails(self) -> bool:
         """Whether the cost is a makespan that reads the same backwards."""
         return not self.summed and not self.shop.release.any()
 
-    def _stepping(self, step: Function, data: Any = None) -> Kernels:
+    def stepping(self, step: Function, data: tuple[object, ...] | None = None) -> Kernels:
         """A step whose state is when each machine becomes free, and then the cost so far."""
         return Kernels(data=data or self.shop, step=step, state_size=self.machines + 1, scale=self.scale)
 
 
-def on_vectors(work: Words | None, **moves: Function) -> dict[str, Any]:
+def on_vectors(work: Words | None, **moves: Function) -> dict[str, object]:
     """These moves if the instance fits in words, and otherwise none, which leaves them to the step function."""
     return {} if work is None else {"work": work, **moves}

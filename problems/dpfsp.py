@@ -1,18 +1,18 @@
 """The distributed permutation flowshop: unlimited room between the machines."""
 
-from typing import Any
-
 from ..framework import Kernels, register
-from ..framework.native.compiler import inline
-from . import makespan, neighbourhood
+from ..framework.native.marks import inline, unchecked
+from ..framework.native.vectors import Vector, Vectors
 from .builtin import BuiltinShop, on_vectors
-from .flowshop import Shop, charge, own
-from .forwards import insertions_by
-from .heads_tails import tables
-from .lanes import RELEASE, pick, words
+from .flowshop import Shop, State, charge, own
+from .kernels import makespan, neighbourhood
+from .kernels.forwards import insertions_by
+from .kernels.heads_tails import tables
+from .kernels.lanes import RELEASE, Source, pick, words
 
 
-def step(shop: Shop, factory: int, state: Any, previous: int, job: int) -> float:
+@unchecked
+def step(shop: Shop, factory: int, state: State, previous: int, job: int) -> float:
     """The paper's equations 2 to 5. The state is when each machine becomes free, and then the cost so far."""
     table, machines = own(shop.times, factory), shop.times.shape[2]
     end = shop.release[job]
@@ -24,7 +24,7 @@ def step(shop: Shop, factory: int, state: Any, previous: int, job: int) -> float
 
 
 @inline
-def _ahead(heads: Any, out: Any, times: Any, setups: Any, machines: int) -> Any:
+def _ahead(heads: Vectors, out: Vectors, times: Source, setups: Source, machines: int) -> Vector:
     """The same recurrence on vectors."""
     end = pick(times, machines + RELEASE)
     for m in range(machines):
@@ -40,16 +40,17 @@ _INSERTIONS = insertions_by(_ahead)
 class DPFSP(BuiltinShop):
     """The distributed permutation flowshop."""
 
-    def _plain(self) -> Kernels:
-        return self._stepping(step)
+    def plain_kernels(self) -> Kernels:
+        return self.stepping(step)
 
-    def _moves(self) -> dict[str, Any]:
-        if not self._has_tails:
+    def fast_moves(self) -> dict[str, object]:
+        if not self.has_tails:
             return on_vectors(words(self), insertions=_INSERTIONS)
         return {
             "work": tables(self.shop, self.whole),
             "cost": makespan.cost,
             "insertions": makespan.insertions,
+            "block_insertions": makespan.block_insertions,
             "reinsertions": neighbourhood.reinsertions,
             "placements": makespan.placements,
             "replacements": makespan.replacements,

@@ -3,13 +3,15 @@
 import inspect
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import ClassVar, NamedTuple, Self, TypedDict
 
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import ArrayLike, NDArray
 
 from ..framework.errors import InputError
-from ..framework.native.compiler import inline
+from ..framework.native.marks import inline
+from ..framework.native.pointers import Pointer
 from ..framework.problem import Problem, labels
 from ..framework.representation import Representation
 from ..framework.schedule import tidy
@@ -30,6 +32,10 @@ _SAMPLES = (
 )
 
 
+#: What a step function remembers of a factory.
+State = Pointer[float]
+
+
 class Shop(NamedTuple):
     """An instance as kernels read it: float64 arrays in ticks, with zeros or ones for what is not given."""
 
@@ -41,12 +47,29 @@ class Shop(NamedTuple):
     objective: int
 
 
+class ShopData(TypedDict, total=False):
+    """The keywords of `Flowshop`, for a subclass that passes them on."""
+
+    objective: str | None
+    due: ArrayLike | None
+    weights: ArrayLike | None
+    release: ArrayLike | None
+    transport: ArrayLike | None
+    allowed: ArrayLike | None
+    job_names: Iterable[object] | None
+    machine_names: Iterable[object] | None
+    label: str | None
+    representation: Representation | None
+
+
+@register_jitable
 @inline
-def own(per_factory: Any, factory: int) -> int:
+def own(per_factory: NDArray, factory: int) -> int:
     """A factory's index in an array that has one item for each, or one for all."""
     return factory if len(per_factory) > 1 else 0
 
 
+@register_jitable
 @inline
 def charge(shop: Shop, factory: int, job: int, end: float, so_far: float) -> float:
     """The cost of a factory once `job` has left its last machine at `end`, given the cost before."""
@@ -68,7 +91,8 @@ class Flowshop(Problem):
 
     #: Which of "release", "transport" and "factory_times" the class's cost takes into account. It refuses the others.
     supports: ClassVar[frozenset[str]] = frozenset()
-    _bound_to_cost = (*Problem._bound_to_cost, "supports")
+    bound_to_cost = (*Problem.bound_to_cost, "supports")
+    defining = Problem.defining | {"times", "machines", "due", "weights", "release", "transport"}
 
     def __init__(
         self,
@@ -81,8 +105,8 @@ class Flowshop(Problem):
         release: ArrayLike | None = None,
         transport: ArrayLike | None = None,
         allowed: ArrayLike | None = None,
-        job_names: Iterable[Any] | None = None,
-        machine_names: Iterable[Any] | None = None,
+        job_names: Iterable[object] | None = None,
+        machine_names: Iterable[object] | None = None,
         label: str | None = None,
         representation: Representation | None = None,
     ) -> None:
@@ -114,7 +138,7 @@ class Flowshop(Problem):
                     f"{type(self).__name__} does not support {feature!r}; leave that data out, or, if the class's "
                     "cost takes it into account, name it in the class's `supports`"
                 )
-        longest = self._horizon()
+        longest = self._horizon
         if longest * (jobs if self.summed else 1) > EXACT:
             raise InputError(
                 f"the times add up to {longest:.3g}, which is too much to count exactly; use a larger unit"
@@ -139,10 +163,10 @@ class Flowshop(Problem):
                         data[feature] = rng.integers(0, 8 * count, count) * unit
                 if "allowed" in features and takes_allowed:
                     data["allowed"] = (np.arange(jobs)[:, None] + np.arange(factories)) % 3 > 0
-                yield cls(rng.integers(0, 20, shape) * unit, factories=factories, **data)
+                yield cls(rng.integers(0, 20, shape) * unit, factories=factories, **data)  # type: ignore[arg-type]
 
     @classmethod
-    def sample_data(cls, rng: np.random.Generator, jobs: int, machines: int) -> dict[str, Any]:
+    def sample_data(cls, rng: np.random.Generator, jobs: int, machines: int) -> dict[str, object]:
         """The further keywords that a subclass needs for a random instance of this size."""
         return {}
 
@@ -163,8 +187,11 @@ class Flowshop(Problem):
 
     def ticks(self, values: ArrayLike) -> NDArray[np.float64]:
         """Times of this instance in ticks."""
-        scaled = np.asarray(values, float) * self.scale
-        return np.rint(scaled) if self._whole_scale else scaled
+        given = np.asarray(values)
+        scaled = given.astype(float)
+        if self.scale != 1:
+            scaled *= self.scale
+        return np.rint(scaled, out=scaled) if self.whole and given.dtype.kind not in "iu" else scaled
 
     @cached_property
     def shop(self) -> Shop:
@@ -179,7 +206,7 @@ class Flowshop(Problem):
             list(OBJECTIVES).index(self.objective) if self.objective in OBJECTIVES else MAKESPAN,
         )
 
-    def priority(self) -> NDArray[Any]:
+    def priority(self) -> NDArray:
         """Longest first for the makespan, shortest first for a sum, and earliest due first for tardiness."""
         totals = self.shop.times.sum(axis=(0, 2))
         keys = self.shop.due if self.objective == "tardiness" else totals if self.summed else -totals
@@ -190,21 +217,22 @@ class Flowshop(Problem):
         delayed = max(1, self.jobs / self.factories / 5) if self.summed else 1
         return float(self.times.mean() * delayed * (self.shop.weights.mean() if self.objective == "tardiness" else 1))
 
+    @cached_property
     def _horizon(self) -> float:
         """The sum of all durations, which no job ends after."""
-        return sum(float(array.sum()) for array in self._durations() if array is not None)
+        return sum(float(array.sum()) for array in self.timed_data() if array is not None)
 
-    def _durations(self) -> list[NDArray[Any] | None]:
+    def timed_data(self) -> list[NDArray | None]:
         """All the data that is counted in time and that the objective depends on."""
         return [self.times, self.release, self.transport, self.due if self.objective == "tardiness" else None]
 
     @cached_property
     def _whole_scale(self) -> int | None:
-        scale = common_scale(self._durations())
-        longest = self._horizon()
+        scale = common_scale(self.timed_data())
+        longest = self._horizon
         return scale if scale and longest * scale * (self.jobs if self.summed else 1) <= EXACT else None
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         """The data without what is derived from it, so that a pickle and a fingerprint do not depend on use."""
         state = super().__getstate__()
         return {name: state[name] for name in state if not isinstance(getattr(type(self), name, None), cached_property)}

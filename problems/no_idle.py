@@ -7,16 +7,19 @@ Each machine starts a *lag* after the one before, and the first starts late enou
 The lags do not depend on each other. A later job can raise one, and so put off the jobs before it.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..framework import Kernels, register
-from ..framework.native.compiler import inline
-from .both_ways import moves_by
+from ..framework.native.marks import inline, unchecked
+from ..framework.native.packing import Clock
+from ..framework.native.runtime import overdue
+from ..framework.native.vectors import Vector, Vectors
 from .builtin import Array, BuiltinShop, on_vectors
-from .flowshop import FLOWTIME, MAKESPAN, Shop, charge, own
-from .lanes import excess, pick, words
+from .flowshop import FLOWTIME, MAKESPAN, Shop, State, charge, own
+from .kernels.both_ways import moves_by
+from .kernels.lanes import PATIENCE, Costs, Jobs, Source, excess, pick, words
 
 
 @inline
@@ -28,7 +31,8 @@ def _terms(shop: Shop, table: int, job: int, machine: int) -> tuple[float, float
     return before, before - shop.times[table, job, machine]
 
 
-def step(shop: Shop, factory: int, state: Any, previous: int, job: int) -> float:
+@unchecked
+def step(shop: Shop, factory: int, state: State, previous: int, job: int) -> float:
     """For the makespan and the flowtime. The state is each machine's lag, then its running difference of work, then
     the last machine's work, the number of jobs, and the sum of their flowtimes without the lags."""
     table, machines, start = own(shop.times, factory), shop.times.shape[2], 0.0
@@ -47,9 +51,11 @@ def step(shop: Shop, factory: int, state: Any, previous: int, job: int) -> float
 class Scratch(NamedTuple):
     shop: Shop
     later: Array  # one number for each position
+    clock: Clock
 
 
-def cost(work: Scratch, factory: int, sequence: Any) -> float:
+@unchecked
+def cost(work: Scratch, factory: int, sequence: Jobs) -> float:
     """O(n M). Tardiness has no step function, since each new job may change how late every earlier one is."""
     shop = work.shop
     table, machines, end, total = own(shop.times, factory), shop.times.shape[2], 0.0, 0.0
@@ -65,7 +71,8 @@ def cost(work: Scratch, factory: int, sequence: Any) -> float:
     return total
 
 
-def insertions(work: Scratch, factory: int, sequence: Any, job: int, costs: Any) -> None:
+@unchecked
+def insertions(work: Scratch, factory: int, sequence: Jobs, job: int, costs: Costs) -> None:
     """O(n M) for all positions, and O(n^2) more for tardiness.
 
     A new lag is the largest of the terms before the position, the job's own, and those after it, all shifted alike.
@@ -75,6 +82,8 @@ def insertions(work: Scratch, factory: int, sequence: Any, job: int, costs: Any)
     for k in range(n + 1):
         costs[k] = 0.0
     for machine in range(last + 1):
+        if n >= PATIENCE and overdue(work.clock):
+            return
         later[n] = -np.inf
         for k in range(n - 1, -1, -1):
             wait, shift = _terms(shop, table, sequence[k], machine)
@@ -99,6 +108,8 @@ def insertions(work: Scratch, factory: int, sequence: Any, job: int, costs: Any)
             costs[k] = charge(shop, factory, job, start + later[n] + time, 0.0)
         elif shop.objective == FLOWTIME:
             costs[k] = charge(shop, factory, job, start + later[k] + time, flowtime + n * start + (n - k) * time)
+        elif n >= PATIENCE and overdue(work.clock):
+            return
         else:
             total = charge(shop, factory, job, start + later[k] + time, 0.0)
             for i in range(n):
@@ -107,7 +118,7 @@ def insertions(work: Scratch, factory: int, sequence: Any, job: int, costs: Any)
 
 
 @inline
-def _ahead(heads: Any, out: Any, times: Any, setups: Any, machines: int) -> None:
+def _ahead(heads: Vectors, out: Vectors, times: Source, setups: Source, machines: int) -> None:
     """heads[m] is how long m + 1 works on after m has ended, and heads[machines] is the makespan."""
     makespan = heads[machines] + pick(times, machines - 1)
     for m in range(machines - 1):
@@ -117,7 +128,7 @@ def _ahead(heads: Any, out: Any, times: Any, setups: Any, machines: int) -> None
 
 
 @inline
-def _behind(tails: Any, out: Any, times: Any, setups: Any, machines: int) -> None:
+def _behind(tails: Vectors, out: Vectors, times: Source, setups: Source, machines: int) -> None:
     """tails[m] is the lag of m + 1, and tails[machines] is the work of the last machine."""
     for m in range(machines - 1):
         out[m] = excess(tails[m], pick(times, m + 1)) + pick(times, m)
@@ -125,7 +136,7 @@ def _behind(tails: Any, out: Any, times: Any, setups: Any, machines: int) -> Non
 
 
 @inline
-def _join(heads: Any, times: Any, into: Any, onward: Any, tails: Any, machines: int) -> Any:
+def _join(heads: Vectors, times: Source, into: Source, onward: Source, tails: Vectors, machines: int) -> Vector:
     makespan = heads[machines] + pick(times, machines - 1) + tails[machines]
     for m in range(machines - 1):
         overhang = excess(heads[m], pick(times, m)) + pick(times, m + 1)
@@ -142,25 +153,25 @@ class NoIdle(BuiltinShop):
 
     def least_increases(self) -> Array:
         """A job that is longer on a machine than on the one before can fill a gap, so the cost may even fall."""
-        if not self._has_tails:
+        if not self.has_tails:
             return np.full(self.jobs, -np.inf)
         times = self.shop.times
         return (times[:, :, -1] - np.maximum(np.diff(times, axis=2), 0).sum(axis=2)).min(axis=0) / self.scale
 
-    def _plain(self) -> Kernels:
+    def plain_kernels(self) -> Kernels:
         if self.objective == "tardiness":
             return Kernels(data=self._scratch(), cost=cost, scale=self.scale)
         return Kernels(data=self.shop, step=step, state_size=2 * self.machines + 3, scale=self.scale)
 
-    def _moves(self) -> dict[str, Any]:
-        vectors = on_vectors(words(self), **_BOTH_WAYS) if self._has_tails else {}
+    def fast_moves(self) -> dict[str, object]:
+        vectors = on_vectors(words(self), **_BOTH_WAYS) if self.has_tails else {}
         return vectors or {"work": self._scratch(), "insertions": insertions}
 
-    def _passages(self, factory: int, sequence: list[int], times: Array) -> tuple[Array, Any, Array]:
+    def passages(self, factory: int, sequence: list[int], times: Array) -> tuple[Array, Array | int, Array]:
         done = times.cumsum(axis=0)
         ready = np.column_stack((self.shop.release[sequence], done[:, :-1]))
         ends = done + (ready - (done - times)).max(axis=0).cumsum()
         return np.maximum(ends - times, 0), 0, ends
 
     def _scratch(self) -> Scratch:
-        return Scratch(self.shop, np.zeros(self.jobs + 1))
+        return Scratch(self.shop, np.zeros(self.jobs + 1), Clock())

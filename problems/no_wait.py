@@ -5,23 +5,24 @@ then the length of a path through a table of delays, and a move of one job is pr
 """
 
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..framework import Kernels, register
-from ..framework.native.compiler import inline
-from ..framework.native.vectors import fill
+from ..framework.native.marks import inline, unchecked
+from ..framework.native.vectors import Vector, Vectors, fill
 from .builtin import Array, BuiltinShop, on_vectors
-from .flowshop import Shop, charge, own
-from .forwards import insertions_by
-from .lanes import RELEASE, excess, pick, words
+from .flowshop import Shop, State, charge, own
+from .kernels.forwards import insertions_by
+from .kernels.lanes import RELEASE, Costs, Jobs, Source, excess, pick, words
 
-#: The most delays to tabulate: 128 MB, or 4000 jobs.
+#: The most delays to tabulate: 128 MB, or 4000 jobs. Past that, each is worked out when it is needed, in O(M).
 _MOST_DELAYS = 2**24
 
 
-def step(shop: Shop, factory: int, state: Any, previous: int, job: int) -> float:
+@unchecked
+def step(shop: Shop, factory: int, state: State, previous: int, job: int) -> float:
     """The job ends when it would in a plain flowshop, and its earlier operations are put off to meet that end."""
     table, machines = own(shop.times, factory), shop.times.shape[2]
     end = shop.release[job]
@@ -36,7 +37,7 @@ def step(shop: Shop, factory: int, state: Any, previous: int, job: int) -> float
 
 
 @inline
-def _ahead(heads: Any, out: Any, times: Any, setups: Any, machines: int) -> Any:
+def _ahead(heads: Vectors, out: Vectors, times: Source, setups: Source, machines: int) -> Vector:
     end, later = pick(times, machines + RELEASE), fill(heads, 0)
     for m in range(machines):
         end = max(end, heads[m]) + pick(times, m)
@@ -47,35 +48,57 @@ def _ahead(heads: Any, out: Any, times: Any, setups: Any, machines: int) -> Any:
 
 
 class Delays(NamedTuple):
-    delays: Array  # [factory, previous job, next job]; the last row and column are the start and the end
+    times: Array  # [factory, job, machine]
+    known: Array  # [factory, previous job, next job]: 0 until that delay is needed; empty if there are too many
     transport: Array
     summed: int
 
 
-def cost(work: Delays, factory: int, sequence: Any) -> float:
+@inline
+def _delay(work: Delays, table: int, previous: int, job: int) -> float:
+    """How long after `previous` the job ends. The number of jobs stands for the start, and for the end."""
+    if not work.known.size:
+        return _worked_out(work.times, table, previous, job)
+    if work.known[table, np.uint32(previous), np.uint32(job)] == 0:
+        work.known[table, previous, job] = _worked_out(work.times, table, previous, job)
+    return work.known[table, np.uint32(previous), np.uint32(job)]
+
+
+def _worked_out(times: Array, table: int, previous: int, job: int) -> float:
+    """The largest over m of (the time that the job needs from its start on m) - (that `previous` needs after m)."""
+    edge, needs, after, delay = times.shape[1], 0.0, 0.0, 0.0
+    for machine in range(times.shape[2] - 1 if job < edge else -1, -1, -1):
+        needs += times[table, job, machine]
+        delay = max(delay, needs - after)
+        after += times[table, previous, machine] if previous < edge else 0.0
+    return delay
+
+
+@unchecked
+def cost(work: Delays, factory: int, sequence: Jobs) -> float:
     """O(n): each job ends one delay after the job before."""
-    delays = work.delays[own(work.delays, factory)]
-    previous, arrival, total = len(delays) - 1, work.transport[factory], 0.0
+    table, previous, arrival, total = own(work.times, factory), work.times.shape[1], work.transport[factory], 0.0
     for job in sequence:
-        arrival += delays[previous, job]
+        arrival += _delay(work, table, previous, job)
         total += arrival
         previous = job
     return total if work.summed else arrival
 
 
-def insertions(work: Delays, factory: int, sequence: Any, job: int, costs: Any) -> None:
+@unchecked
+def insertions(work: Delays, factory: int, sequence: Jobs, job: int, costs: Costs) -> None:
     """O(n) for all positions: the detour through `job` puts off each later job by the same time."""
-    delays, n = work.delays[own(work.delays, factory)], len(sequence)
-    edge = len(delays) - 1
+    table, edge, n = own(work.times, factory), work.times.shape[1], len(sequence)
     previous, arrival, total = edge, work.transport[factory], 0.0
-    for k in range(n + 1):
-        following = sequence[k] if k < n else edge
-        into, direct = delays[previous, job], delays[previous, following]
-        detour = into + delays[job, following] - direct
+    for k in range(n):
+        following = sequence[k]
+        into, direct = _delay(work, table, previous, job), _delay(work, table, previous, following)
+        detour = into + _delay(work, table, job, following) - direct
         costs[k] = arrival + into + (n - k) * detour if work.summed else detour
         arrival += direct
-        total += arrival if k < n else 0.0
+        total += arrival
         previous = following
+    costs[n] = _delay(work, table, previous, job) + (arrival if work.summed else 0.0)
     for k in range(n + 1):
         costs[k] += total if work.summed else arrival
 
@@ -91,24 +114,19 @@ class NoWait(BuiltinShop):
         """No buffer absorbs a change. The factor is tuned on generated instances."""
         return 2.5 * super().typical_change()
 
-    def _plain(self) -> Kernels:
-        return self._stepping(step)
+    def plain_kernels(self) -> Kernels:
+        return self.stepping(step)
 
-    def _moves(self) -> dict[str, Any]:
+    def fast_moves(self) -> dict[str, object]:
         shop = self.shop
-        if self.objective == "tardiness" or shop.release.any() or len(shop.times) * self.jobs**2 > _MOST_DELAYS:
+        if self.objective == "tardiness" or shop.release.any():
             return on_vectors(words(self), insertions=_INSERTIONS)
-        return {"work": Delays(self._delays, shop.transport, int(self.summed)), "cost": cost, "insertions": insertions}
+        work = Delays(shop.times, self._known_delays, shop.transport, int(self.summed))
+        return {"work": work, "cost": cost, "insertions": insertions}
 
     @cached_property
-    def _delays(self) -> Array:
-        """delay[i, j] = max over m of (the time that j needs from its start on m) - (that i needs after m)."""
-        times = self.shop.times
-        from_start = times[:, :, ::-1].cumsum(axis=2)[:, :, ::-1]
-        after = from_start - times
-        delays = np.zeros((len(times), self.jobs + 1, self.jobs + 1))
-        delays[:, -1, :-1] = from_start[:, :, 0]
-        for machine in range(self.machines):
-            gaps = from_start[:, None, :, machine] - after[:, :, None, machine]
-            np.maximum(delays[:, :-1, :-1], gaps, out=delays[:, :-1, :-1])
-        return delays
+    def _known_delays(self) -> Array:
+        """All runs and workers share it: whoever fills an item in writes the same value."""
+        tables = len(self.shop.times)
+        side = self.jobs + 1 if tables * self.jobs**2 <= _MOST_DELAYS else 0
+        return np.zeros((tables, side, side))

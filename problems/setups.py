@@ -1,20 +1,20 @@
 """The flowshop with sequence-dependent setups, which a machine may do before the job has arrived."""
 
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..framework import InputError, Kernels, register
-from ..framework.native.compiler import inline
-from ..framework.native.vectors import fill
+from ..framework.native.marks import inline, unchecked
+from ..framework.native.vectors import Vector, Vectors, fill
 from . import bounds
-from .both_ways import moves_by
 from .builtin import Array, BuiltinShop, on_vectors
-from .flowshop import Shop, charge, own
-from .forwards import insertions_by
-from .lanes import RELEASE, pick, words
+from .flowshop import Flowshop, Shop, ShopData, State, charge, own
+from .kernels.both_ways import moves_by
+from .kernels.forwards import insertions_by
+from .kernels.lanes import RELEASE, Source, pick, words
 from .tables import table
 
 
@@ -23,7 +23,8 @@ class ShopWithSetups(NamedTuple):
     setups: Array  # [previous job, next job, machine]
 
 
-def step(data: ShopWithSetups, factory: int, state: Any, previous: int, job: int) -> float:
+@unchecked
+def step(data: ShopWithSetups, factory: int, state: State, previous: int, job: int) -> float:
     """end[m] = max(end[m - 1], when m became free + the setup) + time[m]."""
     shop, before = data.shop, job if previous < 0 else previous
     times, machines = own(shop.times, factory), shop.times.shape[2]
@@ -36,7 +37,7 @@ def step(data: ShopWithSetups, factory: int, state: Any, previous: int, job: int
 
 
 @inline
-def _ahead(heads: Any, out: Any, times: Any, setups: Any, machines: int) -> Any:
+def _ahead(heads: Vectors, out: Vectors, times: Source, setups: Source, machines: int) -> Vector:
     end = pick(times, machines + RELEASE)
     for m in range(machines):
         end = max(end, heads[m] + pick(setups, m)) + pick(times, m)
@@ -45,7 +46,7 @@ def _ahead(heads: Any, out: Any, times: Any, setups: Any, machines: int) -> Any:
 
 
 @inline
-def _behind(tails: Any, out: Any, times: Any, setups: Any, machines: int) -> None:
+def _behind(tails: Vectors, out: Vectors, times: Source, setups: Source, machines: int) -> None:
     """tails[m] is the longest path from the first job's start on m, so it leaves out the setup before that job."""
     path = fill(tails, 0)
     for m in range(machines - 1, -1, -1):
@@ -54,7 +55,7 @@ def _behind(tails: Any, out: Any, times: Any, setups: Any, machines: int) -> Non
 
 
 @inline
-def _join(heads: Any, times: Any, into: Any, onward: Any, tails: Any, machines: int) -> Any:
+def _join(heads: Vectors, times: Source, into: Source, onward: Source, tails: Vectors, machines: int) -> Vector:
     end = makespan = fill(heads, 0)
     for m in range(machines):
         end = max(end, heads[m] + pick(into, m)) + pick(times, m)
@@ -73,8 +74,15 @@ class Setups(BuiltinShop):
     those of `Flowshop`.
     """
 
+    defining = Flowshop.defining | {"setups"}
+
     def __init__(
-        self, times: ArrayLike, factories: int | None = None, *, setups: ArrayLike | None = None, **data: Any
+        self,
+        times: ArrayLike,
+        factories: int | None = None,
+        *,
+        setups: ArrayLike | None = None,
+        **data: Unpack[ShopData],
     ) -> None:
         if setups is None:
             raise InputError("the problem 'setups' needs setup times, setups[machine][previous job][next job]")
@@ -86,7 +94,7 @@ class Setups(BuiltinShop):
             )
 
     @classmethod
-    def sample_data(cls, rng: np.random.Generator, jobs: int, machines: int) -> dict[str, Any]:
+    def sample_data(cls, rng: np.random.Generator, jobs: int, machines: int) -> dict[str, object]:
         return {"setups": rng.integers(0, 30, (machines, jobs, jobs))}
 
     def lower_bound(self) -> float:
@@ -97,24 +105,24 @@ class Setups(BuiltinShop):
         setups = self._data.setups
         detour = setups.min(axis=0) + setups.min(axis=1) - setups.max(axis=(0, 1))
         delay = (self.shop.times.min(axis=0) + np.minimum(detour, 0)).min(axis=1) / self.scale
-        return delay if self._has_tails else np.where(delay >= 0, super().least_increases(), -np.inf)
+        return delay if self.has_tails else np.where(delay >= 0, super().least_increases(), -np.inf)
 
     def typical_change(self) -> float:
         """Moving a job changes three setups on each machine."""
         return super().typical_change() * (1 + 3 * float(self.setups.mean() / (self.times.mean() or 1)))
 
-    def _plain(self) -> Kernels:
-        return self._stepping(step, self._data)
+    def plain_kernels(self) -> Kernels:
+        return self.stepping(step, self._data)
 
-    def _moves(self) -> dict[str, Any]:
-        return on_vectors(words(self, self._data.setups), **(_BOTH_WAYS if self._has_tails else _FORWARDS))
+    def fast_moves(self) -> dict[str, object]:
+        return on_vectors(words(self, self._data.setups), **(_BOTH_WAYS if self.has_tails else _FORWARDS))
 
-    def _passages(self, factory: int, sequence: list[int], times: Array) -> tuple[Array, Any, Array]:
-        starts, _, ends = super()._passages(factory, sequence, times)
+    def passages(self, factory: int, sequence: list[int], times: Array) -> tuple[Array, Array | int, Array]:
+        starts, _, ends = super().passages(factory, sequence, times)
         return starts, self._data.setups[[sequence[0], *sequence[:-1]], sequence], ends
 
-    def _durations(self) -> list[NDArray[Any] | None]:
-        return [*super()._durations(), self.setups]
+    def timed_data(self) -> list[NDArray | None]:
+        return [*super().timed_data(), self.setups]
 
     @cached_property
     def _data(self) -> ShopWithSetups:

@@ -1,13 +1,12 @@
 """Check the numbers of an instance, and scale decimal times to whole ticks."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from numbers import Real
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..framework.errors import InputError
+from ..framework.errors import InputError, brief
 
 #: Ticks per unit to try, in turn: decimals, then the sixtieths and 3600ths that clock times give.
 _SCALES = (1, 10, 100, 1000, 60, 10**4, 3600, 10**5, 10**6)
@@ -15,23 +14,25 @@ _SCALES = (1, 10, 100, 1000, 60, 10**4, 3600, 10**5, 10**6)
 EXACT = 2**53
 
 
-def table(name: str, values: Any, place: Callable[[tuple[int, ...]], str] | None = None) -> NDArray[Any]:
+def table(name: str, values: object, place: Callable[[tuple[int, ...]], str] | None = None) -> NDArray:
     """`values` as a read-only array of finite numbers of at least 0: of integers, if they all are whole."""
     try:
         array = np.array(values)
     except ValueError:
-        raise InputError(f"{name} is ragged: {_ragged(values)}") from None
+        raise InputError(f"{name} is ragged: {_ragged(values)}") from None  # type: ignore[arg-type]
     if array.size == 0:
         raise InputError(f"{name} is empty")
 
     def refuse(index: tuple[int, ...], reason: str) -> InputError:
         where = place(index) if place else "".join(f"[{i}]" for i in index)
-        return InputError(f"{name}{where} is {np.array(values, object)[index]!r}, {reason}")
+        return InputError(f"{name}{where} is {brief(np.array(values, object)[index])}, {reason}")
 
     if array.dtype.kind not in "iuf":
         for index, value in np.ndenumerate(np.array(values, object)):
             if not isinstance(value, Real) and type(value).__name__ != "Decimal":
                 raise refuse(index, "which is not a number")
+            if abs(value) > EXACT:  # type: ignore[operator]
+                raise refuse(index, f"which is more than {EXACT}; use a larger unit")
         array = array.astype(float)
     for wrong, reason in (
         (~np.isfinite(array), "which is not a finite number"),
@@ -45,7 +46,7 @@ def table(name: str, values: Any, place: Callable[[tuple[int, ...]], str] | None
     return array
 
 
-def column(name: str, values: Any, count: int, per: str) -> NDArray[Any] | None:
+def column(name: str, values: object, count: int, per: str) -> NDArray | None:
     """An optional list of one number per job or factory."""
     if values is None:
         return None
@@ -55,7 +56,7 @@ def column(name: str, values: Any, count: int, per: str) -> NDArray[Any] | None:
     return array
 
 
-def common_scale(arrays: Iterable[NDArray[Any] | None]) -> int | None:
+def common_scale(arrays: Iterable[NDArray | None]) -> int | None:
     """The number of ticks per unit that makes all these numbers whole, or None if there is no small one."""
     fractional = [array for array in arrays if array is not None and array.dtype.kind == "f"]
     for scale in _SCALES:
@@ -64,7 +65,7 @@ def common_scale(arrays: Iterable[NDArray[Any] | None]) -> int | None:
     return None
 
 
-def _ragged(rows: Any) -> str:
+def _ragged(rows: Iterable[Sequence[object]]) -> str:
     lengths = [len(row) if hasattr(row, "__len__") else 1 for row in rows]
     for index, length in enumerate(lengths):
         if length != lengths[0]:

@@ -13,12 +13,12 @@ import numpy as np
 from pymoo.core.algorithm import Algorithm as PymooAlgorithm
 
 from ..algorithms import HS
+from ..framework import PymooSearch
 from ..framework.algorithm import Algorithm
-from ..framework.borrowed import PymooSearch
-from ..framework.combinators import Combinator
 from ..framework.errors import InputError, unknown
 from ..framework.expression import parse
 from ..framework.operator import Operator, name_of, shown_value
+from ..operators.combinators import Combinator
 from .identity import code_digest
 from .rows import WITHOUT
 

@@ -4,43 +4,28 @@ With a step function, the state after an unchanged prefix is computed once and r
 sequence is priced whole. All take the arguments of `state.QUESTION`.
 """
 
-from .compiler import jit
+from .pointers import Floats, Ints, at, copy
 from .questions import ask, cheapest, cost, insertions
 from .runtime import INFINITY, expired
 from .state import Core
-from .structs import Floats, Ints, at, copy
 
 
-@jit
 def _advance(core: Core, factory: int, state: Floats, done: int, upto: int) -> None:
     """Take `state`, whose item 0 is the cost so far, from core.trial[:done] to core.trial[:upto]."""
-    previous = core.trial[done - 1] if done else -1
-    ask(
-        core,
-        core.ask_advance,
-        factory,
-        at(core.trial, done),
-        upto - done,
-        previous,
-        0,
-        core.trial,
-        0,
-        state,
-        core.trial,
-    )
+    trial = core.trial
+    previous = trial[done - 1] if done else -1
+    ask(core, core.ask_advance, factory, at(trial, done), upto - done, previous, 0, trial, 0, state, trial)
 
 
-@jit
 def _prefix(core: Core, factory: int, done: int, upto: int) -> None:
     """Move the remembered prefix of core.trial on from `done` jobs to `upto`; done = 0 starts afresh."""
-    if core.ask_advance:
+    if core.ask_advance and not core.failed:
         if done == 0:
             for index in range(core.state_size + 1):
                 core.states[index] = 0.0
         _advance(core, factory, core.states, done, upto)
 
 
-@jit
 def _trial(core: Core, factory: int, done: int, n: int) -> float:
     """The cost of core.trial[:n], whose first `done` jobs are the remembered prefix."""
     if expired(core):
@@ -60,18 +45,32 @@ def cost_by_steps(core: Core, f: int, seq: Ints, n: int, a: int, b: int, j: Ints
     return 0
 
 
+def _slide(core: Core, factory: int, sequence: Ints, n: int, length: int, costs: Floats) -> None:
+    """Price the block core.trial[:length] at each position of the sequence."""
+    trial = core.trial
+    copy(at(trial, length), sequence, n)
+    _prefix(core, factory, 0, 0)
+    for position in range(n + 1):
+        costs[position] = _trial(core, factory, position, n + length)
+        if position < n:
+            copy(at(trial, position + 1), at(trial, position), length)
+            trial[position] = sequence[position]
+            _prefix(core, factory, position, position + 1)
+
+
 def all_insertions(
     core: Core, f: int, seq: Ints, n: int, job: int, b: int, j: Ints, k: int, out: Floats, p: Ints
 ) -> int:
-    trial = core.trial
-    trial[0] = job
-    copy(at(trial, 1), seq, n)
-    _prefix(core, f, 0, 0)
-    for position in range(n + 1):
-        out[position] = _trial(core, f, position, n + 1)
-        if position < n:
-            trial[position], trial[position + 1] = seq[position], job
-            _prefix(core, f, position, position + 1)
+    core.trial[0] = job
+    _slide(core, f, seq, n, 1, out)
+    return 0
+
+
+def all_block_insertions(
+    core: Core, f: int, seq: Ints, n: int, a: int, b: int, block: Ints, length: int, out: Floats, p: Ints
+) -> int:
+    copy(core.trial, block, length)
+    _slide(core, f, seq, n, length, out)
     return 0
 
 

@@ -5,18 +5,19 @@ its search does.
 """
 
 import ctypes
+from collections.abc import Callable
 from functools import cache
-from typing import Any
 
 import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
-from .compiler import entry_point, jit
-from .structs import at
+from ..schedule import Schedule
+from .compiler import entry_point
+from .pointers import Ints, Longs, at
 
 
-def match(a: Any, b: Any, kinds: NDArray[np.int32]) -> tuple[int, NDArray[np.int32]]:
+def match(a: Schedule, b: Schedule, kinds: NDArray[np.int32]) -> tuple[int, NDArray[np.int32]]:
     """The distance between two complete schedules, and for each factory of `b` its partner in `a` of the same kind."""
     jobs, factories = len(a.order), len(kinds)
     given = np.concatenate((a.order, b.order, a.starts, b.starts, kinds), dtype=np.int32)
@@ -26,12 +27,12 @@ def match(a: Any, b: Any, kinds: NDArray[np.int32]) -> tuple[int, NDArray[np.int
 
 
 @cache
-def matcher() -> Any:
+def matcher() -> Callable[[int, int, int, int], int]:
     signature = types.int64(types.CPointer(types.int32), types.CPointer(types.int64), types.int64, types.int64)
     return ctypes.CFUNCTYPE(*[ctypes.c_int64] * 5)(entry_point(_match, signature))
 
 
-def _match(given: Any, scratch: Any, jobs: int, count: int) -> int:
+def _match(given: Ints, scratch: Longs, jobs: int, count: int) -> int:
     side, a_starts = count + 1, at(given, 2 * jobs)
     b_starts, kinds = at(a_starts, side), at(a_starts, 2 * side)
     heights, weights, place = at(scratch, 5 * side), at(scratch, 6 * side), at(scratch, (side + 6) * side)
@@ -68,8 +69,7 @@ def _match(given: Any, scratch: Any, jobs: int, count: int) -> int:
     return jobs - kept
 
 
-@jit
-def _assign(weights: Any, side: int, scratch: Any) -> None:
+def _assign(weights: Longs, side: int, scratch: Longs) -> None:
     """The Hungarian method on rows and columns 1 to side - 1, for the greatest weight: scratch[column] = its row."""
     row_of, row_price, column_price = scratch, at(scratch, side), at(scratch, 2 * side)
     slack, came_from, visited = at(scratch, 3 * side), at(scratch, 4 * side), at(scratch, 5 * side)

@@ -1,20 +1,32 @@
 """The questions that operators ask a problem. Each goes through a pointer, so one compiled operator serves all.
 
-Once the run has expired, any answer but `cost` may be infinite: a move of infinite cost is never made.
+Once the run has expired, any answer but `cost` may be cut short, and must not be used.
 """
 
-from .compiler import inline, jit
-from .runtime import INFINITY
-from .state import Core
-from .structs import Floats, Ints, invoke
+from numba import types
+
+from .marks import inline
+from .pointers import Floats, Ints, as_longs, at
+from .runtime import INFINITY, invoke
+from .state import CORE, Core
 
 
-@jit
+@inline
 def ask(
-    core: Core, entry: int, factory: int, seq: Ints, n: int, a: int, b: int, jobs: Ints, k: int, costs: Floats, at: Ints
+    core: Core,
+    entry: int,
+    factory: int,
+    seq: Ints,
+    n: int,
+    a: int,
+    b: int,
+    jobs: Ints,
+    k: int,
+    costs: Floats,
+    places: Ints,
 ) -> None:
     core.effort += n + 1
-    invoke(entry, (core, factory, seq, n, a, b, jobs, k, costs, at))
+    invoke(entry, (core, factory, seq, n, a, b, jobs, k, costs, places))
 
 
 @inline
@@ -34,6 +46,12 @@ def insertions(core: Core, factory: int, sequence: Ints, n: int, job: int, costs
 
 
 @inline
+def block_insertions(core: Core, factory: int, sequence: Ints, n: int, block: Ints, count: int, costs: Floats) -> None:
+    """costs[p] = the cost with the `count` jobs of the block inserted before position p, for p from 0 to n."""
+    ask(core, core.ask_block_insertions, factory, sequence, n, 0, 0, block, count, costs, sequence)
+
+
+@inline
 def reinsertions(
     core: Core,
     factory: int,
@@ -44,15 +62,15 @@ def reinsertions(
     count: int,
     pivot: int,
     costs: Floats,
-    at: Ints,
+    places: Ints,
 ) -> None:
     """For each i below `count` (at most BLOCK), take out the job at first + i, and put `job` in at its best place.
 
-    With job = -1 the job that was taken out goes back in, anywhere but where it was. costs[i] is the cost and at[i]
-    the position in the shortened sequence: of several equally good ones, the first from `pivot` on, cyclically.
+    With job = -1 the job that was taken out goes back in, anywhere but where it was. costs[i] is the cost and
+    places[i] the position in the shortened sequence: of equally good ones, the first from `pivot` on, cyclically.
     """
-    at[0] = pivot
-    ask(core, core.ask_reinsertions, factory, sequence, n, job, first, sequence, count, costs, at)
+    places[0] = pivot
+    ask(core, core.ask_reinsertions, factory, sequence, n, job, first, sequence, count, costs, places)
 
 
 @inline
@@ -75,14 +93,27 @@ def swaps(core: Core, factory: int, sequence: Ints, n: int, position: int, costs
     ask(core, core.ask_swaps, factory, sequence, n, position, 0, sequence, 0, costs, sequence)
 
 
-@jit
 def cheapest(costs: Floats, count: int, pivot: int) -> int:
-    """The index of the least cost: of several, the first from `pivot` on, cyclically."""
-    best, least = pivot, costs[pivot]
-    for index in range(pivot + 1, count):
-        if costs[index] < least:
-            best, least = index, costs[index]
-    for index in range(pivot):
-        if costs[index] < least:
-            best, least = index, costs[index]
+    """The index of the least cost: of several, the first from `pivot` on, cyclically.
+
+    Floats that are not negative compare as their bits do, and on those a CPU chooses without a branch to guess.
+    """
+    bits = as_longs(costs)
+    best, least = pivot, bits[pivot]
+    for step in range(pivot + 1, pivot + count):
+        index = step if step < count else step - count
+        best = index if bits[index] < least else best
+        least = min(least, bits[index])
     return best
+
+
+def price_layout(core: Core, order: Ints, starts: Ints, first: int, count: int, ticks: Floats) -> int:
+    """The costs of `count` factories from `first` on."""
+    for index in range(count):
+        ticks[index] = cost(core, first + index, at(order, starts[index]), starts[index + 1] - starts[index])
+    return 0
+
+
+PRICE_LAYOUT = types.int64(
+    CORE, *[types.CPointer(types.int32)] * 2, types.int64, types.int64, types.CPointer(types.float64)
+)

@@ -1,17 +1,22 @@
 """What kernels need of the outside world: the clock, random numbers, and the way into and out of Python."""
 
 import ctypes
+import math
 import sys
-from typing import Any
+import time
+from collections.abc import Callable
 
 import numpy as np
 
-from .compiler import inline, jit
+from .faults import time_is_up
+from .marks import compiled_as, inline
+from .pointers import Floats, Ints, Longs, address_of, call_address
 from .state import Core, Node, Plan
-from .structs import Floats, Ints, address_of, invoke
+from .structs import address_in_python
 
-INFINITY = np.inf
-POLL, APPLY, COST, INSERTIONS, REINSERTIONS, PLACEMENTS, REPLACEMENTS, SWAPS = range(8)
+INFINITY = math.inf
+#: What a kernel may ask of Python, besides the answer to a question.
+POLL, APPLY, LEARN = -1, -2, -3
 
 #: Jobs priced between two looks at the clock, and nanoseconds between two visits to Python (for Ctrl-C and progress).
 EFFORT, POLL_INTERVAL = 400, 50_000_000
@@ -24,6 +29,7 @@ _PYTHON_API = {
     "call_python": "PyObject_CallNoArgs",
     "drop_reference": "Py_DecRef",
 }
+_GOLDEN, _MIX, _MIX_AGAIN = 0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB
 
 
 def connect(core: Core) -> None:
@@ -32,38 +38,56 @@ def connect(core: Core) -> None:
         setattr(core, field, ctypes.cast(getattr(ctypes.pythonapi, name), ctypes.c_void_p).value)
 
 
-def enter(core: Core, entry: int, arguments: Any) -> int:
+def enter(core: Core, entry: int, a: Longs) -> int:
     """Call a kernel from Python with ten arguments, and let other threads run meanwhile."""
-    a = arguments
-    core.thread = invoke(core.release_python, ())
-    answer = invoke(entry, (core, a[0], a[1], a[2], a[3], a[4], a[5], a[6], a[7], a[8]))
-    invoke(core.acquire_python, (core.thread,))
+    core.thread = call_address(core.release_python, ())
+    answer = call_address(entry, (core, a[0], a[1], a[2], a[3], a[4], a[5], a[6], a[7], a[8]))
+    call_address(core.acquire_python, (core.thread,))
     return answer
 
 
-@jit
-def ask_python(core: Core, request: int) -> None:
-    """Call the run's Python handler. If that raises, kernels wind down and the exception surfaces in `enter`."""
+@compiled_as(call_address)
+def invoke(entry: int, arguments: tuple[object, ...]) -> int:
+    """Call a kernel, whose first argument is the core."""
+    return getattr(arguments[0], "engine").enter(entry, *map(address_in_python, arguments[1:]))  # noqa: B009
+
+
+def _ask_python(core: Core, request: int) -> None:
     if core.failed:
         return
     core.request = request
-    invoke(core.acquire_python, (core.thread,))
-    returned = invoke(core.call_python, (core.callback,))
+    call_address(core.acquire_python, (core.thread,))
+    returned = call_address(core.call_python, (core.callback,))
     if returned:
-        invoke(core.drop_reference, (returned,))
+        call_address(core.drop_reference, (returned,))
     else:
         core.failed = core.stopped = 1
-    core.thread = invoke(core.release_python, ())
+    core.thread = call_address(core.release_python, ())
     core.effort = EFFORT
 
 
-@jit
-def look_at_clock(core: Core) -> None:
-    """Set `core.now` to `time.perf_counter_ns()`, and stop the run if its time is up."""
+@compiled_as(_ask_python)
+def ask_python(core: Core, request: int) -> None:
+    """Call the run's Python handler. If that raises, kernels wind down and the exception surfaces in `enter`."""
+    core.request = request
+    core.engine.handle()
+
+
+def _read_clock(core: Core) -> int:
     # Before Python 3.13 the function returns the time; since then it writes it through its argument.
     core.arguments[0] = 0
-    returned = invoke(core.read_clock, (core.arguments,))
-    core.now = core.arguments[0] if core.arguments[0] else returned
+    returned = call_address(core.read_clock, (core.arguments,))
+    return core.arguments[0] if core.arguments[0] else returned
+
+
+@compiled_as(_read_clock)
+def read_clock(core: Core) -> int:
+    return time.perf_counter_ns()
+
+
+def look_at_clock(core: Core) -> None:
+    """Set `core.now`, and stop the run if its time is up."""
+    core.now = read_clock(core)
     if core.now >= core.deadline:
         core.stopped = 1
     if core.now >= core.next_poll:
@@ -80,21 +104,36 @@ def expired(core: Core) -> bool:
     return core.stopped != 0
 
 
-@jit
+@inline
+def end_if_expired(core: Core) -> None:
+    """Leave the operator if the run must end. The plan must be valid at this moment."""
+    core.effort += 1
+    if expired(core):
+        time_is_up(core)
+
+
 def progress(core: Core) -> float:
-    """The share of the budget that is used. With both limits the clock counts only if it is going to end the run."""
+    """The share of the budget that is used. Beside another limit, the clock counts only if it will end the run."""
     by_clock = (core.now - core.began) / (core.deadline - core.began)
-    return min(1.0, max(core.progress, 1.0 - core.clock_weight * (1.0 - by_clock) if core.clock_weight else 0.0))
+    share = 1.0 - core.clock_weight * (1.0 - by_clock) if core.clock_weight else 0.0
+    by_work = core.priced / core.most_priced if core.most_priced else 0.0
+    return min(1.0, max(core.progress, share, by_work))
 
 
 def python_operator(core: Core, node: Node, plan: Plan) -> int:
-    """The kernel of every operator that is written in Python."""
+    """The kernel of every operator that runs in the interpreter."""
     core.arguments[0], core.arguments[1] = node.number, address_of(plan)
     ask_python(core, APPLY)
     return 0 if core.failed else core.arguments[0]
 
 
-def python_question(request: int) -> Any:
+def python_learner(core: Core, node: Node, plan: Plan) -> int:
+    core.arguments[0] = node.number
+    ask_python(core, LEARN)
+    return 0
+
+
+def python_question(request: int) -> Callable[..., int]:
     """The kernel of a question that the problem answers in Python."""
 
     def ask(
@@ -104,21 +143,26 @@ def python_question(request: int) -> Any:
         v[0], v[1], v[2], v[3], v[4] = factory, address_of(seq), n, a, b
         v[5], v[6], v[7], v[8] = address_of(jobs), count, address_of(costs), address_of(at)
         ask_python(core, request)
-        for lane in range(count if core.failed and request == REINSERTIONS else 0):
-            costs[lane], at[lane] = INFINITY, 0  # a stale position could lie outside the sequence
         return 0
 
     return ask
 
 
-@jit
+def _uniform(core: Core) -> float:
+    z = np.uint64(core.random) + np.uint64(_GOLDEN)
+    core.random = np.int64(z)  # type: ignore[assignment]
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(_MIX)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(_MIX_AGAIN)
+    return np.int64((z ^ (z >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53  # type: ignore[return-value]
+
+
+@compiled_as(_uniform)
 def uniform(core: Core) -> float:
     """A random number in [0, 1), by SplitMix64."""
-    z = np.uint64(core.random) + np.uint64(0x9E3779B97F4A7C15)
-    core.random = np.int64(z)  # type: ignore[assignment]
-    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.int64((z ^ (z >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53  # type: ignore[return-value]
+    core.random = z = (core.random + _GOLDEN) % 2**64
+    z = (z ^ z >> 30) * _MIX % 2**64
+    z = (z ^ z >> 27) * _MIX_AGAIN % 2**64
+    return ((z ^ z >> 31) >> 11) * 2.0**-53
 
 
 @inline
@@ -127,8 +171,13 @@ def below(core: Core, count: int) -> int:
     return int(uniform(core) * count)
 
 
-@jit
 def shuffle(core: Core, items: Ints, count: int) -> None:
     for last in range(count - 1, 0, -1):
         other = below(core, last + 1)
         items[last], items[other] = items[other], items[last]
+
+
+def overdue(clock: object) -> bool:
+    """For a problem's kernel that is long at work: whether to give up, since nobody will read its answer."""
+    look_at_clock(clock)  # type: ignore[arg-type]
+    return clock.stopped != 0  # type: ignore[attr-defined]

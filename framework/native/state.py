@@ -1,18 +1,21 @@
 """The three structures that every kernel sees: a schedule under change, an operator, and the run."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from numba import types
 
-from .structs import Flags, Floats, Ints, Struct, StructPointer, shared
+from .pointers import Flags, Floats, Ints, Longs
+from .structs import Struct, StructPointer, shared
 
 PLAN, NODE, CORE = StructPointer("Plan"), StructPointer("Node"), StructPointer("Core")
 _INTS, _FLOATS, _INT = types.CPointer(types.int32), types.CPointer(types.float64), types.int64
 
-#: (core, node, plan) -> whether to accept; every other role changes the plan in place and returns 0.
+#: (core, node, plan) -> whether to accept; every other role changes the plan in place.
 OPERATOR = _INT(CORE, NODE, PLAN)
 #: (core, factory, sequence, length, a, b, jobs, count, costs, positions); `questions.py` says what each means.
 QUESTION = _INT(CORE, _INT, _INTS, _INT, _INT, _INT, _INTS, _INT, _FLOATS, _INTS)
+#: (core, the address of packed arguments)
+ROUTINE = _INT(CORE, _INT)
 
 #: How many removed jobs one question about reinsertions covers at most: the lanes of a vector.
 BLOCK = 32
@@ -22,31 +25,28 @@ BLOCK = 32
 class Plan(Struct):
     """A schedule under change. Factory f holds order[starts[f]:starts[f + 1]]; any jobs after those wait."""
 
+    core: Annotated["Core", CORE]
     jobs: int
     factories: int
+    frozen: int  # whether operators may only read it
     order: Ints
     starts: Ints
-    costs: Floats
-    marks: Ints  # what is known of each factory; a change to the factory wipes it
-    focus_job: int  # if not -1, an enclosing operator asks for moves of this job only
-    focus_factory: int  # if not -1, it asks for moves within this factory only
+    costs: Floats  # below 0 where a factory has changed and nobody has asked for its cost yet
+    marks: Longs  # bits that say what is known of each factory; a change to the factory wipes them
+    stamps: Longs  # two factories of a run with the same stamp are copies of each other
 
 
 @shared
 class Node(Struct):
-    """One operator in the tree of an algorithm's wiring, with scratch space of its own and its counters."""
+    """One operator in the tree of an algorithm's wiring, with its counters."""
 
     entry: int  # 0 for a slot that is left empty
+    learn: int  # the entry point that takes the outcome of a step, if it has one
     number: int
-    settings: Floats
-    children: Annotated[Any, types.CPointer(NODE)]
-    child_count: int
-    spare: Annotated[Any, PLAN]
-    jobs: Ints  # these four are as long as jobs + factories + BLOCK
-    places: Ints
-    costs: Floats
-    more_costs: Floats
-    table: Floats
+    memory: int  # the address of its `self`
+    mark: int  # its bit in the marks of a plan
+    judges: int  # whether it is an acceptance rule
+    taught: int  # its calls when it last learned
     calls: int
     nanoseconds: int
     improvements: int
@@ -57,55 +57,103 @@ class Node(Struct):
 class Core(Struct):
     """The state of one run. Costs are in the problem's ticks."""
 
+    # The problem
     summed: int  # whether the objective adds the factories' costs up, or takes the largest
     restricted: int
     allowed: Flags  # [job, factory], if restricted
     factories: int
+    scale: float  # ticks per unit of the objective
     least: Floats  # the least that each job adds to a factory's cost
     priority: Ints  # the order in which a construction takes the jobs
-    typical: float  # a typical change of cost, the unit of temperatures
+    typical: float  # a typical change of cost, in the objective's units
 
+    # Its answers
     wide: int  # whether asking about a block of reinsertions is much cheaper than asking about each
     data: int
     work: int
     ask_cost: int
     ask_advance: int
     ask_insertions: int
+    ask_block_insertions: int
     ask_reinsertions: int
     ask_placements: int
     ask_replacements: int
     ask_swaps: int
-    states: Floats  # scratch of the generic answers
+    single: Floats
+    lent_sequence: Ints  # what a user's function gets in place of the plan's own jobs
+    lent_jobs: Ints
+
+    # Scratch space of the generic answers
+    states: Floats
     state_size: int
     trial: Ints
     shorter: Ints
     row: Floats
-    single: Floats
 
+    # Scratch space and memory of pricing; see `plans.py` and `pricing.py`
+    rest: Ints
+    others: Ints
+    prices: Floats
+    more_prices: Floats
+    hints: Ints  # [job]: where it last stood in a plan's order
+    last_stamp: int
+    quote_stamps: Longs  # [factory]
+    quote_changes: Longs
+    quote_costs: Floats
+    known_stamps: Longs  # [job]
+    known_positions: Ints
+    known_costs: Floats
+
+    # The operator at work
     random: int
-    epoch: int  # counts the calls from Python, which no kernel's memory may outlast
+    mark: int
+    focus_job: int  # if not -1, an enclosing operator asks for moves of this job only
+    focus_factory: int  # if not -1, it asks for moves within this factory only
+    slack: float
+
+    # The budget
+    iteration: int
+    priced: int  # the moves and schedules that were asked about
+    most_priced: int  # 0 for no limit
     effort: int
     now: int
     began: int
     deadline: int
     next_poll: int
     stopped: int
-    failed: int  # a Python exception is on its way out
     progress: float
     clock_weight: float
 
-    current: Annotated[Any, PLAN]
-    best: Annotated[Any, PLAN]
+    # What the search has found
+    current: Annotated[Plan, PLAN]
+    best: Annotated[Plan, PLAN]
     best_objective: float
     best_time: int
     best_changed: int
     goal: float
     tolerance: float
-    slack: float  # what a unit of slack is worth; see `operators.pressure`
-    ties: Annotated[Any, types.CPointer(PLAN)]
+    ties: Annotated[list[Plan], types.CPointer(PLAN)]
     tie_room: int
     tie_count: int
 
+    # The last step, for the operators that learn
+    learners: Annotated[list[Node], types.CPointer(NODE)]
+    learner_count: int
+    step_gain: float
+    step_accepted: int
+    step_best: int
+    step_priced: int
+
+    # Errors; see `faults.py`
+    cut: int  # the exception on its way out only says that the time is up
+    failed: int  # an error is on its way out
+    fault: int  # the status of the compiled function that raised it, unless that was Python code
+    fault_details: int
+    culprit: int  # the entry point in which it was caught
+    first_detail: float
+    second_detail: float
+
+    # The way to Python
     read_clock: int
     release_python: int
     acquire_python: int
@@ -114,4 +162,4 @@ class Core(Struct):
     thread: int
     callback: int
     request: int
-    arguments: Annotated[Any, types.CPointer(_INT)]
+    arguments: Longs

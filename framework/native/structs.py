@@ -1,148 +1,204 @@
-"""C structures that Python and kernels share, and the pointer operations that kernels need."""
+"""Objects that Python and kernels share. In a kernel each is a pointer, with named fields, properties and methods."""
 
 import ctypes
-from typing import Annotated, Any, get_args
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from difflib import get_close_matches
+from types import FunctionType
+from typing import NamedTuple, TypeVar, get_args
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.base import BaseContext
+from numba.core.errors import TypingError
 from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
+from numba.core.typing import Context, Signature
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import intrinsic, models, register_model
+from numba.extending import lower_builtin, models, register_model, type_callable
+from numpy.typing import NDArray
 
-# In Python a pointer field holds an address. In a kernel it is indexed like an array, without bounds.
-Ints = Annotated[Any, types.CPointer(types.int32)]
-Floats = Annotated[Any, types.CPointer(types.float64)]
-Flags = Annotated[Any, types.CPointer(types.uint8)]
+from .callees import Callee, callee
+from .pointers import Values, unowned
+
+C = TypeVar("C", bound=type)
+_WORD_AT = ctypes.c_int64.from_address
+
+
+class Layout(NamedTuple):
+    """What kernels may do with an object of a class."""
+
+    made: type
+    #: The offset and type of each field. The offset None stands for the pointer itself.
+    fields: Mapping[str, tuple[int | None, types.Type]]
+    #: Why an attribute that the Python object has is not among the fields.
+    excuses: Mapping[str, str] = {}
+    #: Whether this is a user's object, whose methods are compiled with checks.
+    checked: bool = False
+    pythonic: bool = False
+
+
+layouts: dict[str, Layout] = {}
 
 
 class StructPointer(types.Type):
-    """numba's type of a pointer to the `Struct` subclass of this name."""
+    """numba's type of a pointer to an object whose layout has this name."""
 
-    def __init__(self, struct: str) -> None:
-        super().__init__(struct)
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+
+    def objection(self, name: str, given: types.Type) -> str | None:
+        """Why a value of this type may not be assigned to an attribute."""
+        layout = layouts[self.name]
+        if issubclass(layout.made, Struct):
+            return None
+        offset, kind = layout.fields.get(name, (None, None))
+        if offset is None:
+            return f"{layout.made.__name__}'s {name} cannot be assigned to"
+        if not isinstance(kind, types.Number | types.Boolean):
+            return f"self.{name} cannot be replaced in compiled code; change it in place, by [:] or by copy_from"
+        if kind != given and kind != types.float64 and not (kind == types.int64 and given in types.integer_domain):
+            return f"self.{name} starts as {kind}, so it cannot hold {given}; start it as such a value, such as 0.0"
+        return None
+
+    def routine(self, function: FunctionType) -> Callee:
+        return callee(function, layouts[self.name].checked, layouts[self.name].pythonic)
 
 
 class Struct(ctypes.Structure):
-    """Base of the shared structures."""
+    """Base of the framework's own structures."""
 
     @property
     def address(self) -> int:
         return ctypes.addressof(self)
 
+    def provide(self, **fields: object) -> None:
+        """Set fields from Python. A pointer field takes an array, a structure or a list of structures."""
+        for name, value in fields.items():
+            setattr(self, name, value)
 
-_MEMBERS: dict[str, dict[str, tuple[int, Any]]] = {}
+
+def address(array: NDArray[np.generic]) -> int:
+    """The same as `array.ctypes.data`, which takes five times as long: numpy keeps it right after the object's head."""
+    return _WORD_AT(id(array) + object.__basicsize__).value
 
 
-def shared(struct: Any) -> Any:
-    """Class decorator: lay the annotated fields out one after the other, eight bytes each."""
-    plain = {int: types.int64, float: types.float64}
-    kinds = {field: plain.get(hint) or get_args(hint)[1] for field, hint in struct.__annotations__.items()}
-    struct._fields_ = [(f, ctypes.c_double if kind == types.float64 else ctypes.c_int64) for f, kind in kinds.items()]
-    _MEMBERS[struct.__name__] = {field: (getattr(struct, field).offset, kind) for field, kind in kinds.items()}
+def address_in_python(value: object) -> int:
+    """The address of an array or a structure; a number as it is."""
+    if isinstance(value, np.ndarray | memoryview):
+        return address(np.asarray(value))
+    return value if isinstance(value, int | np.integer) else value.address  # type: ignore[attr-defined,return-value]
+
+
+class _Reference:
+    """A pointer field. Python reads back the object that it stored, which is thereby kept alive."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def __set__(self, struct: Struct, value: object) -> None:
+        vars(struct)[self.name] = value.data if isinstance(value, np.ndarray) else value
+        if isinstance(value, list):
+            value = vars(struct)[f"{self.name} addresses"] = np.array([item.address for item in value], np.int64)
+        setattr(struct, f"{self.name} address", address_in_python(value))
+
+
+def shared(struct: C) -> C:
+    """Class decorator: lay the annotated fields of a `Struct` out one after the other, eight bytes each."""
+    plain = {int: (ctypes.c_int64, types.int64), float: (ctypes.c_double, types.float64)}
+    slots, fields = [], {}
+    for index, (name, hint) in enumerate(inspect.get_annotations(struct).items()):
+        if hint in plain:
+            slots.append((name, plain[hint][0]))
+        else:
+            slots.append((f"{name} address", ctypes.c_int64))
+            setattr(struct, name, _Reference(name))
+        fields[name] = 8 * index, plain[hint][1] if hint in plain else get_args(hint)[1]
+    setattr(struct, "_fields_", slots)  # noqa: B010
+    layouts[struct.__name__] = Layout(struct, fields)
     return struct
 
 
+def view_of(kind: StructPointer, field: str) -> Callable[[C], C]:
+    """Class decorator: in kernels, `View(struct)` is the same pointer with the class's methods in place of fields."""
+
+    def describe(view: C) -> C:
+        layouts[view.__name__] = Layout(view, {field: (None, kind)})
+        type_callable(view)(lambda context: lambda given: StructPointer(view.__name__) if given == kind else None)
+        lower_builtin(view, StructPointer)(lambda context, builder, signature, args: args[0])
+        return view
+
+    return describe
+
+
+class _Method(types.Callable, types.Opaque):
+    """numba's type of a bound method. Its value is the pointer to the object."""
+
+    def __init__(self, owner: StructPointer, routine: Callee) -> None:
+        super().__init__(f"{owner.name}.{routine.name}")
+        self.owner, self.routine = owner, routine
+
+    def get_call_type(self, context: Context, args: Sequence[types.Type], kws: Mapping[str, types.Type]) -> Signature:
+        return self.routine.get_call_type(context, (self.owner, *args), kws).as_method()
+
+    def get_call_signatures(self) -> tuple[list[Signature], bool]:
+        return [], True
+
+    def get_impl_key(self, called: Signature) -> object:
+        return self.routine.get_impl_key(called)
+
+
 register_model(StructPointer)(models.OpaqueModel)
+register_model(_Method)(models.OpaqueModel)
 
 
 @infer_getattr
-class _Fields(AttributeTemplate):
+class _Attributes(AttributeTemplate):
     key = StructPointer
 
-    def generic_resolve(self, struct: Any, field: str) -> Any:
-        return _MEMBERS[struct.name].get(field, (0, None))[1]
+    def generic_resolve(self, struct: StructPointer, name: str) -> types.Type:
+        layout = layouts[struct.name]
+        member = inspect.getattr_static(layout.made, name, None)
+        if name in layout.fields:
+            return layout.fields[name][1]
+        if name in layout.excuses:
+            raise TypingError(layout.excuses[name])
+        if isinstance(member, property) and isinstance(member.fget, FunctionType):
+            return struct.routine(member.fget).compiled([struct]).signature.return_type
+        if isinstance(member, FunctionType):
+            return _Method(struct, struct.routine(member))
+        near = get_close_matches(name, [*layout.fields, *dir(layout.made)], n=1, cutoff=0.7)
+        hint = f"; did you mean {near[0]!r}?" if near else "; give it a first value in prepare" * layout.pythonic
+        raise TypingError(f"{layout.made.__name__} has no attribute {name!r}{hint}")
 
 
-def _field(context: Any, builder: Any, struct: Any, pointer: Any, field: str) -> Any:
-    offset, kind = _MEMBERS[struct.name][field]
+def _field(context: BaseContext, builder: ir.IRBuilder, pointer: ir.Value, offset: int, kind: types.Type) -> ir.Value:
     return builder.bitcast(builder.gep(pointer, [cgutils.intp_t(offset)]), context.get_value_type(kind).as_pointer())
 
 
 @lower_getattr_generic(StructPointer)
-def _get(context: Any, builder: Any, struct: Any, pointer: Any, field: str) -> Any:
-    return builder.load(_field(context, builder, struct, pointer, field))
+def _get(context: BaseContext, builder: ir.IRBuilder, struct: StructPointer, pointer: ir.Value, name: str) -> ir.Value:
+    layout = layouts[struct.name]
+    if name in layout.fields:
+        offset, kind = layout.fields[name]
+        if offset is None:
+            return pointer
+        return unowned(builder, kind, builder.load(_field(context, builder, pointer, offset, kind)))
+    member = inspect.getattr_static(layout.made, name)
+    if not isinstance(member, property):
+        return pointer
+    assert isinstance(member.fget, FunctionType)
+    getter = struct.routine(member.fget)
+    return context.get_function(getter, getter.compiled([struct]).signature)(builder, [pointer])
 
 
 @lower_setattr_generic(StructPointer)
-def _set(context: Any, builder: Any, signature: Any, arguments: Any, field: str) -> None:
+def _set(context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Values, name: str) -> None:
     struct, given = signature.args
-    value = context.cast(builder, arguments[1], given, _MEMBERS[struct.name][field][1])
-    builder.store(value, _field(context, builder, struct, arguments[0], field))
-
-
-@intrinsic
-def at(typing: Any, pointer: Any, offset: Any) -> Any:
-    """`pointer` moved on by `offset` items."""
-    return pointer(pointer, types.int64), lambda context, builder, signature, args: builder.gep(args[0], [args[1]])
-
-
-@intrinsic
-def start_of(typing: Any, array: Any) -> Any:
-    """A pointer to the first item of a contiguous array."""
-
-    def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return context.make_array(array)(context, builder, args[0]).data
-
-    return types.CPointer(array.dtype)(array), code
-
-
-@intrinsic
-def array_at(typing: Any, pointer: Any, shape: Any) -> Any:
-    """The contiguous array of this shape at `pointer`, like `numba.carray` but without reference counting."""
-    sizes = types.UniTuple(types.int64, len(shape))
-    kind = types.Array(pointer.dtype, len(shape), "C")
-
-    def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        lengths, item = cgutils.unpack_tuple(builder, args[1]), cgutils.intp_t(pointer.dtype.bitwidth // 8)
-        strides = [item]
-        for length in lengths[:0:-1]:
-            strides.insert(0, builder.mul(strides[0], length))
-        array = context.make_array(kind)(context, builder)
-        context.populate_array(array, data=args[0], shape=lengths, strides=strides, itemsize=item, meminfo=None)
-        return array._getvalue()
-
-    return kind(pointer, sizes), code
-
-
-@intrinsic
-def copy(typing: Any, target: Any, source: Any, count: Any) -> Any:
-    """Copy `count` items between pointers; the ranges may overlap."""
-
-    def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        cgutils.raw_memmove(builder, *args, target.dtype.bitwidth // 8)
-        return context.get_dummy_value()
-
-    return types.void(target, target, types.int64), code
-
-
-@intrinsic
-def invoke(typing: Any, address: Any, arguments: Any) -> Any:
-    """Call the C function at `address` with a tuple of 64-bit integers and pointers, for a 64-bit integer."""
-    widened = types.Tuple([types.int64 if isinstance(a, types.Integer | types.Boolean) else a for a in arguments])
-
-    def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        values = cgutils.unpack_tuple(builder, args[1])
-        kind = ir.FunctionType(ir.IntType(64), [value.type for value in values])
-        return builder.call(builder.inttoptr(args[0], kind.as_pointer()), values)
-
-    return types.int64(types.int64, widened), code
-
-
-def loader(kind: Any) -> Any:
-    """An intrinsic that reads a value of numba type `kind` from an address."""
-
-    @intrinsic
-    def load(typing: Any, address: Any) -> Any:
-        def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            return builder.load(builder.inttoptr(args[0], context.get_value_type(kind).as_pointer()))
-
-        return kind(types.int64), code
-
-    return load
-
-
-@intrinsic
-def address_of(typing: Any, pointer: Any) -> Any:
-    """A pointer as an integer."""
-    return types.int64(pointer), lambda context, builder, signature, args: builder.ptrtoint(args[0], ir.IntType(64))
+    offset, kind = layouts[struct.name].fields[name]
+    assert offset is not None
+    value = context.cast(builder, arguments[1], given, kind)
+    if kind == types.boolean:  # all eight bytes, so that Python can read it as a word
+        value, kind = builder.zext(value, cgutils.intp_t), types.int64
+    builder.store(value, _field(context, builder, arguments[0], offset, kind))

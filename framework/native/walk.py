@@ -1,50 +1,94 @@
-"""The loop of a trajectory search, compiled so that a step of a few microseconds pays nothing for its wiring."""
+"""Calls of operators, and the loop of a trajectory search, compiled so that a step pays nothing for its wiring."""
 
-from .compiler import jit
-from .moves import ROUNDING, assign, better, call, objective, placed, same_sequence, total
-from .runtime import look_at_clock
-from .state import Core, Node, Plan
+from numba import types
+
+from .plans import assign, better, blur, gain_of, objective, placed, same_sequence, total
+from .pointers import Floats
+from .runtime import invoke, look_at_clock
+from .state import CORE, NODE, PLAN, Core, Node, Plan
+
+WALK = types.int64(CORE, NODE, NODE, NODE, PLAN, types.int64, types.CPointer(types.float64))
 
 
-def walk(core: Core, node: Node, current: Plan) -> int:
-    """Take settings[0] steps from `current`, each of which is settings[1] of the run's budget."""
-    perturb, improve, accept = node.children[0], node.children[1], node.children[2]
-    candidate = node.spare
+def call(core: Core, node: Node, plan: Plan) -> int:
+    """Apply an operator, and keep its counters. An empty slot does nothing."""
+    if not node.entry:
+        return 0
+    began, whole, before, outer = core.now, placed(plan) == plan.jobs, objective(plan), core.mark
+    core.mark = node.mark
+    answer = invoke(node.entry, (core, node, plan))
+    core.mark = outer
+    after = objective(plan)
     look_at_clock(core)
-    for _ in range(int(node.settings[0])):
+    node.calls += 1
+    node.nanoseconds += core.now - began
+    if whole and placed(plan) == plan.jobs and better(after, before):
+        node.improvements += 1
+        node.gain += before - after
+    return answer
+
+
+def call_from_python(core: Core, node: Node, plan: Plan) -> int:
+    look_at_clock(core)
+    return call(core, node, plan)
+
+
+def teach(core: Core, gain: float, accepted: bool, best: bool, priced: int) -> None:
+    """Tell the outcome of a step to each operator that learns, if it took part."""
+    core.step_gain, core.step_accepted, core.step_best, core.step_priced = gain, accepted, best, priced
+    for index in range(core.learner_count):
+        node = core.learners[index]
+        if node.taught != node.calls:
+            node.taught = node.calls
+            invoke(node.learn, (core, node, core.current))
+
+
+def walk(core: Core, perturb: Node, improve: Node, accept: Node, candidate: Plan, steps: int, pace: Floats) -> int:
+    """Take steps from the current plan, each of which is pace[0] of the run's budget."""
+    current = core.current
+    look_at_clock(core)
+    for _ in range(steps):
+        priced = core.priced
         assign(candidate, current)
         call(core, perturb, candidate)
         call(core, improve, candidate)
         if core.failed or placed(candidate) < candidate.jobs:  # cut short in the middle of a rebuild
             break
-        _offer(core, candidate)
-        if call(core, accept, candidate):
+        core.priced += 1
+        best = _offer(core, candidate)
+        gain = gain_of(objective(current), objective(candidate)) if core.learner_count else 0.0
+        accepted = call(core, accept, candidate) != 0
+        if placed(candidate) < candidate.jobs:
+            break
+        if core.learner_count:
+            teach(core, gain, accepted and _differ(candidate, current), best, core.priced - priced)
+        if accepted:
             assign(current, candidate)
-        core.progress += node.settings[1]
-        if core.stopped:
+        core.progress += pace[0]
+        if core.stopped or 0 < core.most_priced <= core.priced:
             break
     return 0
 
 
-@jit
-def _offer(core: Core, plan: Plan) -> None:
-    """Keep a new best plan, or a sample of the equally good ones, for Python to collect."""
-    value = objective(core, plan)
-    if better(value, core.best_objective):
+def _offer(core: Core, plan: Plan) -> bool:
+    """Keep a new best plan, or a sample of the equally good ones, for Python to collect. Says whether it is new."""
+    value, best = objective(plan), core.best_objective
+    if better(value, best):
         core.best_objective, core.best_time, core.best_changed = value, core.now, 1
         assign(core.best, plan)
         if value <= core.goal:
             core.stopped = 1
-    elif value <= core.best_objective * (1.0 + core.tolerance + ROUNDING):
-        if value <= core.best_objective and better(total(plan), total(core.best)):
+        return True
+    if value <= best * (1.0 + core.tolerance) + blur(best):
+        if value <= best and better(total(plan), total(core.best)):
             core.best_changed = 1
             assign(core.best, plan)
         elif core.tie_room and _differ(plan, core.current):
             assign(core.ties[core.tie_count % core.tie_room], plan)
             core.tie_count += 1
+    return False
 
 
-@jit
 def _differ(a: Plan, b: Plan) -> bool:
     factory = 0
     while factory < a.factories and same_sequence(a, b, factory):

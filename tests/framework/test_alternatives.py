@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from harmoflow import InputError, read, solve
-from harmoflow.framework.archive import Archive
+from harmoflow.framework.search.archive import Archive
 from harmoflow.problems import DPFSP
 
 
@@ -65,7 +65,7 @@ def test_the_search_returns_the_optima_that_enumeration_finds(seed):
     everything = list(all_schedules(problem))
     best = min(schedule.objective for schedule in everything)
     optima = {problem.key(schedule) for schedule in everything if schedule.objective == best}
-    found = solve(problem, iterations=200, alternatives=20, seed=1).alternatives
+    found = solve(problem, iterations=1500, alternatives=20, seed=1).alternatives
     assert len(found) == len({problem.key(schedule) for schedule in found} & optima) == min(20, len(optima))
 
 

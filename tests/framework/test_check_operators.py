@@ -5,7 +5,7 @@ import pytest
 
 from harmoflow import operators
 from harmoflow.cli import main
-from harmoflow.framework import CheckError, InputError, Operator, Schedule, check_operator
+from harmoflow.framework import CheckError, InputError, Operator, check_operator
 from harmoflow.problems import DPFSP
 
 TIMES = np.random.default_rng(0).integers(1, 20, (2, 8, 3))
@@ -32,15 +32,10 @@ def test_a_function_passes_in_a_role_that_it_fits():
         check_operator(backwards)
 
 
-def mispriced(schedule, run):
-    return Schedule(schedule.order, schedule.starts, np.zeros(len(schedule)), 1, False)
-
-
 @pytest.mark.parametrize(
     ("function", "role", "message"),
     [
         (backwards, "improve", r"an improver makes \d+ worse"),
-        (mispriced, "improve", "but the plain costs are"),
         (lambda schedule, run: [jobs[1:] for jobs in schedule], "perturb", "is missing from the schedule"),
         (lambda schedule, run: [jobs * 2 for jobs in schedule], "perturb", "in the schedule 2 times"),
         (lambda schedule, run: list(schedule)[::-1], "perturb", "is not allowed in factory"),

@@ -4,7 +4,16 @@ from itertools import count
 import numpy as np
 import pytest
 
-from harmoflow.framework import CheckError, InputError, Kernels, Operation, Problem, RandomKeys, check_problem
+from harmoflow.framework import (
+    CheckError,
+    InputError,
+    Kernels,
+    Operation,
+    Problem,
+    RandomKeys,
+    check_problem,
+    unchecked,
+)
 
 
 class Queue(Problem):
@@ -114,8 +123,11 @@ def overrunning(work, factory, sequence, job, costs):
 
 def test_a_kernel_that_writes_past_its_answers_is_caught():
     kernels = Kernels(step=counted, state_size=1, insertions=overrunning)
-    with pytest.raises(CheckError, match="writes past the 1 answers"):
+    with pytest.raises(CheckError, match=r"out of bounds[^$]*costs\[position\] ="):
         check_problem(faulty(kernels=lambda self: kernels))
+    bold = Kernels(step=counted, state_size=1, insertions=unchecked(lambda w, f, s, j, c: overrunning(w, f, s, j, c)))
+    with pytest.raises(CheckError, match="writes past the 1 answers"):
+        check_problem(faulty(kernels=lambda self: bold))
 
 
 def test_a_class_that_cannot_be_sampled_says_what_to_do():

@@ -25,7 +25,8 @@ def run(addend, factor):
     """Compile or load a kernel as a new process would, and call it."""
     space = {"__name__": "users_module"}
     exec(SOURCE.format(addend, factor), space)
-    KEPT.append(compiler._loaded.pop(compiler.digest(space["kernel"], str(SIGNATURE)), None))
+    KEPT.append(dict(compiler._loaded))
+    compiler._loaded.clear()
     return ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64)(compiler.entry_point(space["kernel"], SIGNATURE))(1)
 
 
@@ -45,7 +46,7 @@ def test_an_edited_callee_or_constant_is_compiled_again(cache):
 
 def test_a_cached_kernel_is_not_compiled_again(cache, monkeypatch):
     run(3, 10)
-    monkeypatch.setattr(compiler.CFunc, "_compile_uncached", None)
+    monkeypatch.setattr(compiler, "_compile", None)
     assert run(3, 10) == 40
 
 

@@ -1,0 +1,93 @@
+"""This checkout beside an earlier commit, in one run: python benchmarks/against.py COMMIT [iterations|time|compile]
+
+Each version lives in a process of its own, and the two take turns, so that both see the same machine.
+"""
+
+import io
+import json
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+import time
+from pathlib import Path
+from statistics import fmean, geometric_mean, stdev
+
+ROOT = Path(__file__).resolve().parent.parent
+INSTANCES = ["Ta002_2", "Ta021_4", "Ta041_3", "Ta051_6", "Ta071_5", "Ta081_2", "Ta101_4"]
+ITERATIONS = {"default": 40, "iohs": 15, "hs": 60, "bsig": 8, "ig2s": 12, "jaya": 10, "explore": 60, "dneh": 1, "ga": 8}
+
+
+def serve():
+    """Solve what the lines of standard input ask for."""
+    from harmoflow import read, solve
+    from harmoflow.problems.benchmarks import best_known
+
+    for line in sys.stdin:
+        name, algorithm, limits = json.loads(line)
+        problem = read(name)
+        if "milliseconds" in limits:
+            limits["time"] = problem.jobs * problem.machines * limits.pop("milliseconds") / 1000
+        began = time.process_time()
+        result = solve(problem, algorithm, **limits)
+        seconds, deviation = time.process_time() - began, 100 * (result.objective / best_known(problem) - 1)
+        print(json.dumps({"seconds": seconds, "schedule": list(result.schedule), "deviation": deviation}), flush=True)
+
+
+class Version:
+    def __init__(self, parent, cache):
+        environment = os.environ | {"PYTHONPATH": str(parent), "HARMOFLOW_CACHE": str(cache)}
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+        self.process = subprocess.Popen([sys.executable, __file__], env=environment, text=True, **pipes)
+
+    def solve(self, name, algorithm, **limits):
+        print(json.dumps([name, algorithm, limits]), file=self.process.stdin, flush=True)
+        return json.loads(self.process.stdout.readline())
+
+
+def first_compile(versions):
+    old, new = (version.solve("Ta031_3", "default", iterations=1)["seconds"] for version in versions)
+    print(f"The first solve: {old:.1f} s before, {new:.1f} s now\n")
+
+
+def equal_iterations(versions):
+    print("| Algorithm | Time now / before | The largest on one instance | Same schedules |\n" + "| --- " * 4 + "|")
+    for algorithm, iterations in ITERATIONS.items():
+        ratios, same = [], 0
+        for name in INSTANCES:
+            runs = [[v.solve(name, algorithm, iterations=iterations, seed=1) for v in versions] for _ in range(6)]
+            old, new = (min(run["seconds"] for run in side) for side in zip(*runs[1:], strict=True))
+            ratios.append(new / old)
+            same += runs[0][0]["schedule"] == runs[0][1]["schedule"]
+        worst = f"{max(ratios):.2f} on {INSTANCES[ratios.index(max(ratios))]}"
+        print(f"| {algorithm} | {geometric_mean(ratios):.2f} | {worst} | {same} of {len(INSTANCES)} |", flush=True)
+
+
+def equal_time(versions):
+    """The first large instance of each size from 50 to 200 jobs, with each number of factories."""
+    names = [f"Ta{first:03}_{factories}" for first in range(31, 111, 10) for factories in range(2, 8)]
+    runs = [[v.solve(name, "default", milliseconds=1, seed=1)["deviation"] for v in versions] for name in names]
+    old, new = map(fmean, zip(*runs, strict=True))
+    error = stdev(b - a for a, b in runs) / len(runs) ** 0.5
+    print(f"\nThe default on {len(names)} instances: {old:+.3f}% before, {new:+.3f}% now, standard error {error:.3f}")
+
+
+def main(commit, *wanted):
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, capture_output=True).stdout
+    with tempfile.TemporaryDirectory() as folder:
+        old, new = Path(folder, "old"), Path(folder, "new")
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(old / "harmoflow", filter="data")
+        new.mkdir()
+        (new / "harmoflow").symlink_to(ROOT)
+        versions = [Version(parent, parent / "kernels") for parent in (old, new)]
+        for name, measure in {"compile": first_compile, "iterations": equal_iterations, "time": equal_time}.items():
+            if name in wanted or not wanted:
+                measure(versions)
+        for version in versions:
+            version.process.communicate()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:]) if sys.argv[1:] else serve()

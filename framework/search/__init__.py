@@ -1,0 +1,1 @@
+"""How a search runs: the skeletons, the run and its parts, and the workers."""

@@ -1,0 +1,152 @@
+"""One operator at one place of the wiring, with a node that kernels can call, whoever wrote it."""
+
+import copy
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, cached_property
+from types import FunctionType
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ..draft import Draft
+from ..errors import InputError
+from ..native import pricing, questions, runtime
+from ..native.compiler import compiling, fixed_entry_point
+from ..native.engine import ANSWERS, Engine
+from ..native.memory import Memory, members_of
+from ..native.reach import names_in
+from ..native.sheet import Sheet
+from ..native.state import OPERATOR, Node
+from ..operator import CompiledOperator, Operator, annotations_of, name_of
+from ..schedule import tidy
+
+if TYPE_CHECKING:
+    from .run import Run
+
+ON_POPULATIONS = ("vary", "replace")
+_COUNTERS = ("calls", "taught", "nanoseconds", "improvements", "gain")
+
+
+class OperatorStatistics(NamedTuple):
+    """What one part of the wiring did. The seconds and the gain include those of the parts inside it."""
+
+    part: str
+    operator: str
+    calls: int
+    seconds: float
+    improvements: int
+    gain: float
+
+
+class Bound:
+    def __init__(self, engine: Engine, number: int, path: str, operator: Operator | None, role: str | None) -> None:
+        self.engine, self.path, self.operator = engine, path, operator
+        self.role = getattr(operator, "role", None) or role
+        self.node = Node(number=number, judges=self.role == "accept")
+        self.children: dict[str, Bound] = {}
+        #: Of a compiled operator: the run's own copy, and that copy's memory unless it is interpreted.
+        self.own: CompiledOperator | None = None
+        self.memory: Memory | None = None
+        self.made_from = dict(vars(operator)) if operator else {}
+        self._first = operator  # holding it keeps its id from being used again
+
+    def prepare(self, run: "Run", interpreted: bool, saved: Mapping[str, object], sheets: Mapping[int, Sheet]) -> None:
+        """Give the node its entry points. `saved` is what a pickled run remembered of it."""
+        operator, node = self.operator, self.node
+        if operator is None:
+            return
+        node.provide(**{name: saved[name] for name in _COUNTERS if name in saved})
+        if not isinstance(operator, CompiledOperator):
+            operator.prepare(run)
+            node.entry = fixed_entry_point(runtime.python_operator, OPERATOR)
+            return
+        for bound in (self, *self.children.values()):
+            if bound.role in ON_POPULATIONS:
+                raise InputError(f"{name_of(operator)} is compiled, so neither it nor its parts can be {bound.role!r}")
+        own = self.own = self._copy(operator, run)
+        for name in vars(own).keys() & {name.removeprefix("self.") for name in saved if name.startswith("self.")}:
+            value, held = saved[f"self.{name}"], getattr(own, name)
+            if isinstance(held, Draft) and isinstance(value, list):
+                sheets[held.plan.address].restore(value)
+            else:
+                setattr(own, name, copy.copy(value))
+        learns = hasattr(own, "learn")
+        if interpreted:
+            self.engine.link(*ANSWERS)
+            node.entry = fixed_entry_point(runtime.python_operator, OPERATOR)
+            node.learn = fixed_entry_point(runtime.python_learner, OPERATOR) if learns else 0
+            return
+        with compiling:
+            self.memory = Memory(own)
+            self.engine.link(*{q for name in self.memory.reach.names for q in _asked_by(name)})
+            node.memory, node.entry = self.memory.address, self.memory.entry("run")
+            node.learn = self.memory.entry("learn") if learns else 0
+
+    def _copy(self, operator: CompiledOperator, run: "Run") -> CompiledOperator:
+        """A prepared copy whose parameters have the types of their annotations, and whose parts are nodes."""
+        own, parameters = copy.copy(operator), operator.parameters()
+        for name, value in (members_of(type(own)) | vars(own)).items():
+            if isinstance(value, np.ndarray):
+                setattr(own, name, value.copy())
+        for name, kinds in annotations_of(type(own)).items():
+            if kinds in ((float,), (bool,)) and isinstance(parameters[name], int | np.integer):
+                setattr(own, name, float(getattr(own, name)) if kinds == (float,) else bool(getattr(own, name)))
+        own.prepare(run)
+        listed = (child.node for name, child in self.children.items() if name not in parameters)
+        for name, value in parameters.items():
+            if name in self.children:
+                setattr(own, name, self.children[name].node)
+            elif isinstance(value, tuple | list) and operator.holds_parts(name):
+                setattr(own, name, tuple(next(listed) for _ in value) or (Node(),))
+        return own
+
+    @property
+    def may_settle(self) -> bool:
+        return self.own is not None and (self.memory is None or "settle" in self.memory.reach.names)
+
+    @cached_property
+    def sheet(self) -> Sheet:
+        """Where a call from Python puts its schedule."""
+        return Sheet(self.engine)
+
+    @cached_property
+    def rival(self) -> Sheet:
+        """Where a call from Python puts the current schedule, for an acceptance rule."""
+        return Sheet(self.engine, frozen=True)
+
+    def statistics(self) -> OperatorStatistics:
+        node = self.node
+        counters = node.calls, node.nanoseconds / 1e9, node.improvements, tidy(node.gain / self.engine.scale)
+        return OperatorStatistics(self.path, name_of(self.operator), *counters)
+
+    def learned(self) -> dict[str, float]:
+        if self.memory:
+            self.memory.read_back()
+        return self.own.learned() if self.own else {}
+
+    def saved(self, sheets: Mapping[int, Sheet]) -> dict[str, object]:
+        """The counters and the memory, for a run that is pickled."""
+        if self.memory:
+            self.memory.read_back()
+        state = {name: getattr(self.node, name) for name in _COUNTERS}
+        for name, value in vars(self.own).items() if self.own else ():
+            if isinstance(value, Draft):
+                state[f"self.{name}"] = sheets[value.plan.address].saved()
+            elif isinstance(value, int | float | np.generic | np.ndarray):
+                state[f"self.{name}"] = copy.copy(value)
+        return state
+
+
+@cache
+def _asked_by(name: str) -> Sequence[str]:
+    """The questions that a method of the draft may ask. Only their answers are compiled."""
+    return list(_questions_in(vars(Draft).get(name), set()))
+
+
+def _questions_in(function: object, seen: set[object]) -> Iterator[str]:
+    if isinstance(function, FunctionType) and function not in seen:
+        seen.add(function)
+        for name in names_in(function.__code__):
+            if name.removeprefix("ask_") in ANSWERS and name.startswith("ask_"):
+                yield name.removeprefix("ask_")
+            yield from _questions_in(vars(pricing).get(name) or vars(questions).get(name), seen)

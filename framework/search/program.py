@@ -1,0 +1,284 @@
+"""All the bound operators of a run: calls from Python into their tree, and from kernels back to Python."""
+
+import time
+import weakref
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from types import FunctionType
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..draft import Draft
+from ..errors import InputError, brief
+from ..native import runtime, walk
+from ..native.compiler import fixed_entry_point
+from ..native.engine import Engine
+from ..native.faults import TimeUp, explain
+from ..native.memory import NO_VERDICT, last_outcome
+from ..native.packing import Packed
+from ..native.reach import Reach
+from ..native.routines import routine
+from ..native.sheet import Sheet
+from ..native.state import BLOCK, OPERATOR
+from ..operator import Operator, descend, name_of, shown_value
+from ..placing import checked, mended
+from ..schedule import Schedule
+from .binding import ON_POPULATIONS, Bound
+
+if TYPE_CHECKING:
+    from .run import Run
+
+#: The culprit of a fault in a function that `call_function` has called.
+_FUNCTION = 2**40
+
+
+class Program:
+    def __init__(self, run: "Run", engine: Engine, saved: Mapping[str, Mapping[str, object]]) -> None:
+        self._run, self.engine, self._saved = weakref.ref(run), engine, dict(saved)
+        self.bound: list[Bound] = []
+        self.by_identity: dict[int, Bound] = {}
+        self.by_path: dict[str, Bound] = {}
+        #: The outermost operator that a call from Python has not come back from.
+        self.unfinished: Bound | None = None
+        #: The schedule that a Python operator had priced last.
+        self.last_counted: Schedule | None = None
+        self._sheets: dict[int, Sheet] = {}
+        self._marks: dict[tuple[type, str], int] = {}
+        self._routines: dict[tuple[object, ...], int] = {}
+        self._function: FunctionType | None = None
+        self._call = fixed_entry_point(walk.call_from_python, OPERATOR)
+        self._walk = fixed_entry_point(walk.walk, walk.WALK)
+        self.current = self.sheet(frozen=True)
+        self._equip()
+        me = weakref.proxy(self)  # no cycle, so a finished run frees its tables at once
+        engine.handlers |= {runtime.APPLY: lambda: me.apply_for_kernel(), runtime.LEARN: lambda: me.learn_for_kernel()}
+        engine.blame = lambda: me.blame()
+
+    @property
+    def run(self) -> "Run":
+        run = self._run()
+        assert run is not None
+        return run
+
+    def _equip(self) -> None:
+        """Give the core what operators need beside the problem's answers."""
+        engine, problem = self.engine, self.engine.problem
+        name, jobs, factories, room = type(problem).__name__, problem.jobs, problem.factories, problem.jobs + BLOCK
+        priority, least = np.asarray(problem.priority()), np.asarray(problem.least_increases(), float)
+        if not np.array_equal(np.sort(priority), np.arange(jobs)):
+            raise InputError(f"{name}.priority must return each job exactly once")
+        if least.size not in (1, jobs) or np.isnan(least).any():
+            raise InputError(f"{name}.least_increases must return one number for each job")
+        engine.core.provide(
+            priority=priority.astype(np.int32),
+            least=np.broadcast_to(least, jobs) * float(engine.scale),
+            typical=problem.typical_change() or 1.0,
+            current=self.current.plan,
+            focus_job=-1,
+            focus_factory=-1,
+            slack=0.25,
+            **{field: np.zeros(room, np.int32) for field in ("rest", "others", "hints", "known_positions")},
+            **{field: np.zeros(room) for field in ("prices", "more_prices", "known_costs")},
+            **{field: np.zeros(factories, np.int64) for field in ("quote_stamps", "quote_changes")},
+            known_stamps=np.zeros(jobs, np.int64),
+            quote_costs=np.zeros(factories),
+        )
+
+    def sheet(self, frozen: bool = False) -> Sheet:
+        sheet = Sheet(self.engine, frozen)
+        self._sheets[sheet.address] = sheet
+        return sheet
+
+    def bind(self, path: str, operator: Operator | None, role: str | None, interpreted: bool = False) -> Bound:
+        if path in self.by_path:
+            return self.by_path[path]
+        bound = Bound(self.engine, len(self.bound), path, operator, role)
+        self.bound.append(bound)
+        if operator is not None:
+            interpreted |= getattr(operator, "interpreted", False) is True
+            for name, child, own_role in operator.children():
+                bound.children[name] = self.bind(f"{path}.{name}", child, own_role or bound.role, interpreted)
+            bound.prepare(self.run, interpreted, self._saved.pop(path, {}), self._sheets)
+            self.by_identity.setdefault(id(operator), bound)
+            if bound.may_settle:  # equal operators share a mark; one without a mark just never finds a factory settled
+                bit = self._marks.setdefault((type(operator), shown_value(operator)), len(self._marks) + 1)
+                bound.node.mark = 1 << bit if bit < 63 else 0
+            if bound.node.learn:
+                learners = [each.node for each in self.bound if each.node.learn]
+                self.engine.core.provide(learners=learners, learner_count=len(learners))
+        self.by_path[path] = bound
+        return bound
+
+    def bind_loose(self, operator: Operator, role: str) -> Bound:
+        """An operator from outside the wiring. Those that read alike share one place, so a loop may make new ones."""
+        path, parts = shown_value(operator), [part for _, part in descend("", operator)]
+        while path in self.by_path and not self._fits(path, parts, role):
+            path += "'"
+        root = self.bind(path, operator, role)
+        for inner, part in descend(path, operator):  # the same text may stand for other functions
+            self.by_path[inner].operator = part
+        return root
+
+    def _fits(self, path: str, parts: Sequence[Operator], role: str) -> bool:
+        known = self.by_path[path]
+        return known.role == role and [type(p) for _, p in descend("", known.operator)] == list(map(type, parts))
+
+    def checked(self, sequences: object, maker: str = "", partial: bool = True) -> Schedule:
+        """A schedule that this run has priced. `maker` names the operator that returned the sequences."""
+        is_ours = isinstance(sequences, Schedule) and sequences.origin is self.engine.origin
+        if isinstance(sequences, Schedule) and is_ours and (partial or not sequences.unplaced):
+            return sequences
+        if maker and sequences is None:
+            raise InputError(f"{maker} returned None; an operator returns the new schedule")
+        try:
+            layout = checked(self.engine.problem, sequences, partial)  # type: ignore[arg-type]
+        except InputError as error:
+            raise InputError(f"{maker} returned no valid schedule: {error}" if maker else str(error)) from None
+        return self.engine.price(*layout)
+
+    def listed(self, made: object, maker: str) -> Iterable[object]:
+        if not isinstance(made, Iterable) or isinstance(made, Schedule):
+            raise InputError(f"{maker} must return a list of schedules, not {brief(made)}")
+        return made
+
+    def completed(self, schedule: Schedule, maker: Bound) -> Schedule:
+        """Jobs may be left unplaced only because time ran out."""
+        if schedule.starts[-1] == len(schedule.order):
+            return schedule
+        if not self.run.expired:
+            jobs = schedule.unplaced
+            raise InputError(f"{_title(maker)} left {len(jobs)} jobs unplaced, such as {jobs[0]}")
+        return self.engine.price(*mended(self.engine.problem, schedule.order, schedule.starts))
+
+    def call(self, bound: Bound, *arguments: object) -> Schedule | list[Schedule] | bool:
+        """Apply an operator to the arguments of its role."""
+        if bound.role in ON_POPULATIONS:
+            return list(self.schedules(bound, *arguments))  # type: ignore[arg-type]
+        core, sheet, given = self.engine.core, bound.sheet, self.checked(arguments[0])
+        self._sheets[sheet.address] = sheet
+        sheet.write(given)
+        outer, unfinished = core.current, self.unfinished
+        if bound.role == "accept":
+            self._sheets[bound.rival.address] = bound.rival
+            bound.rival.write(self.checked(arguments[1]))
+            core.current = bound.rival.plan
+        self.unfinished = unfinished or bound
+        self.run.clock.sync()
+        answer = self.engine.enter(self._call, bound.node.address, sheet.address)
+        self.unfinished = unfinished
+        if bound.role == "accept":
+            core.current = outer
+            return bool(answer)
+        return given if self._cut_short(bound, sheet, given) else sheet.read()
+
+    def _cut_short(self, bound: Bound, sheet: Sheet, given: Schedule) -> bool:
+        """Whether time ran out while the operator had jobs in hand."""
+        is_cut = self.engine.core.stopped and bound.own is not None and bound.role != "remove"
+        return bool(is_cut and sheet.starts[-1] < given.starts[-1])
+
+    def walk(self, parts: Sequence[Bound], start: Schedule, steps: int) -> Schedule:
+        """Take steps with a perturbation, an improver and an acceptance rule, and return where they end."""
+        candidate, pace = parts[0].sheet, np.array([self.run.clock.pace / steps])
+        self._sheets[candidate.address] = candidate
+        self.current.write(self.checked(start))
+        self.run.clock.sync()
+        self.engine.enter(
+            self._walk, *(part.node.address for part in parts), candidate.address, steps, pace.ctypes.data
+        )
+        if candidate.starts[-1] < len(candidate.order) and not self.run.expired:
+            self.completed(candidate.read(), next(part for part in parts if part.operator))
+        return self.current.read()
+
+    def teach(self, gain: float, best: bool, work: int) -> None:
+        """Tell the operators that learn how a step of a search in Python ended. The gain is in ticks."""
+        if self.engine.core.learner_count:
+            walk.teach(self.engine.core, gain, gain > 0, best, work)
+
+    def schedules(self, bound: Bound, population: Sequence[Schedule], *arguments: object) -> Iterator[Schedule]:
+        """The schedules of an operator on populations, in portions, with the time between those left uncounted."""
+        assert bound.operator is not None
+        node, began, title = bound.node, time.perf_counter_ns(), _title(bound)
+        node.calls += 1
+        origin = self.engine.origin
+        members = [one if getattr(one, "origin", None) is origin else self.checked(one) for one in population]
+        best, known = min([member.value for member in members]), {id(member): member for member in members}
+        before, made = best, self.listed(bound.operator.apply(members.copy(), *arguments, self.run), title)
+        for portion in [made] if isinstance(made, list) else ([item] for item in made):
+            ready = [
+                known[id(one)] if id(one) in known else self.completed(self.checked(one, title), bound)
+                for one in portion
+            ]
+            node.nanoseconds += time.perf_counter_ns() - began
+            if (least := min([one.value for one in ready], default=best)) < best:
+                node.improvements += best == before
+                node.gain, best = node.gain + best - least, least
+            yield from ready
+            began = time.perf_counter_ns()
+
+    def call_function(self, function: Callable[..., object], arguments: tuple[object, ...]) -> None:
+        source, packed = getattr(function, "py_func", function), Packed(arguments)
+        if not isinstance(source, FunctionType):
+            raise InputError(f"run.call needs a plain function, not {brief(function)}")
+        if any(isinstance(array, np.ndarray) and not array.flags.c_contiguous for array in arguments):
+            raise InputError("run.call needs contiguous arrays, since the function may write to them; pass a copy")
+        if (key := (source, packed.form)) not in self._routines:
+            self._routines[key] = routine(source, packed.kind, _FUNCTION)
+        self._function = source
+        self.engine.enter(self._routines[key], packed.address)
+
+    def saved(self) -> dict[str, Mapping[str, object]]:
+        return self._saved | {bound.path: bound.saved(self._sheets) for bound in self.bound}
+
+    # The way back from kernels
+
+    def apply_for_kernel(self) -> None:
+        run, core = self.run, self.engine.core
+        number, address = self.engine.arguments[:2].tolist()
+        bound, sheet, focus = self.bound[number], self._sheets[address], (core.focus_job, core.focus_factory)
+        operator, answer = bound.operator, False
+        assert operator is not None
+        if bound.own is not None:
+            answer = self._interpret(bound, sheet)
+        else:
+            run.records.collect()
+            if bound.role == "accept":
+                answer = bool(operator.apply(sheet.read(), self._sheets[core.current.address].read(), run))
+            else:
+                sheet.rewrite(lambda schedule: self._result(operator.apply(schedule, run), bound))
+        run.clock.sync()
+        (core.focus_job, core.focus_factory), self.engine.arguments[0] = focus, answer
+
+    def _result(self, returned: object, bound: Bound) -> Schedule:
+        if returned is self.last_counted is not None:  # the skeleton counts the work of pricing a result
+            self.engine.core.priced, self.last_counted = self.engine.core.priced - 1, None
+        return self.checked(returned, _title(bound))
+
+    def _interpret(self, bound: Bound, sheet: Sheet) -> bool:
+        """What the entry point of a compiled operator does."""
+        assert bound.own is not None
+        core = self.engine.core
+        if core.stopped and not bound.node.judges:
+            return False
+        try:
+            verdict = bound.own.run(Draft(sheet.plan))
+        except TimeUp:
+            return False
+        if verdict is None and bound.node.judges:
+            raise InputError(f"{_title(bound)} failed: {NO_VERDICT}")
+        return bool(verdict)
+
+    def learn_for_kernel(self) -> None:
+        getattr(self.bound[self.engine.arguments[0]].own, "learn")(last_outcome(self.engine.core))  # noqa: B009
+
+    def blame(self) -> InputError:
+        core = self.engine.core
+        if core.culprit == _FUNCTION and self._function:
+            return explain(core, self._function.__name__, Reach(self._function).functions)
+        bound = self.bound[core.culprit]
+        assert bound.memory is not None
+        return explain(core, _title(bound), sorted(bound.memory.reach.functions, key=lambda f: f.__name__ != "run"))
+
+
+def _title(bound: Bound) -> str:
+    name = name_of(bound.operator)
+    return name if "(" in bound.path else f"{name}, in the slot {bound.path},"

@@ -33,6 +33,7 @@ class Limits(TypedDict, total=False):
     runs: Annotated[int, option("R", "Replications on each instance. Default: 1.")]
     time: Annotated[str, option("S", "Seconds per run, a formula such as 'J*M*10 ms', or paper. Default: 1.")]
     iterations: Annotated[int, option("N", "Iterations per run, which makes the results repeatable.")]
+    work: Annotated[str, option("N", "Priced moves per run, or a formula such as 'J*J*100': fair and repeatable.")]
     scale: Annotated[float, option("X", "Multiplies the time limits.")]
     per_size: Annotated[int, option("N", "Keep only the first N instances of each size.")]
     seed: Annotated[int, option("N", "The seed from which each run's follows. Default: 1.")]

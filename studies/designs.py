@@ -34,6 +34,7 @@ class Configuration:
     _: KW_ONLY
     time: float | str | None = None
     iterations: int | None = None
+    work: float | str | None = None
     alternatives: int | None = None
     tolerance: float | None = None
     # Where it stands in an ablation or a grid: the wiring that it was derived from, and what was changed, by path.

@@ -33,7 +33,7 @@ class Entrant:
             # A part's effect is measured only between algorithms that are alike in all else.
             "family": own.family and f"{own.family}; {self.budget}; {self.alternatives}; {self.tolerance}",
             "settings": dict(own.settings),
-            "interpreted": None,
+            "interpreted": list(own.algorithm.interpreted()),
         }
 
     def task(self, case: Case, replication: int, seed: int) -> Task:
@@ -49,6 +49,7 @@ class Entrant:
             pickled_algorithm=self._pickled,
             time=self.budget.seconds(case.problem),
             iterations=self.budget.iterations,
+            work=self.budget.work(case.problem),
             alternatives=self.alternatives,
             tolerance=self.tolerance,
         )
@@ -64,13 +65,14 @@ class Terms:
 
     time: float | str | None = None
     iterations: int | None = None
+    work: float | str | None = None
     scale: float = 1.0
     alternatives: int | None = None
     tolerance: float = 0.0
 
     def entrant(self, label: str, own: Configuration) -> Entrant:
-        limits = self if own.time is None and own.iterations is None else own
-        budget = Budget(limits.time, limits.iterations, scale=self.scale)
+        limits = self if own.time is None and own.iterations is None and own.work is None else own
+        budget = Budget(limits.time, limits.iterations, limits.work, scale=self.scale)
         wanted = self.alternatives if own.alternatives is None else own.alternatives
         tolerance = number("tolerance", self.tolerance if own.tolerance is None else own.tolerance)
         return Entrant(label, own, budget, None if wanted is None else whole("alternatives", wanted, 1), tolerance)

@@ -19,9 +19,10 @@ from .study import Study
 Value: TypeAlias = Any
 Table = Mapping[str, Value]
 
-FORMAT = 1
+FORMAT = 2  # it adds the key `work`, so a plan of format 1 reads as it is
 _READY = Path(__file__).with_name("plans")
-_LIMITS = ("time", "iterations", "alternatives", "tolerance")
+_BUDGET = ("time", "iterations", "work")
+_LIMITS = (*_BUDGET, "alternatives", "tolerance")
 _OPTIONS = ("title", "runs", "seed", "scale", "per_size", *_LIMITS)
 _READING = tuple(field.name for field in fields(Options))
 _ENTRY = ("algorithm", "label", "change", "without", "ablate", "swap", "factorial", "grid", *_LIMITS)
@@ -32,11 +33,11 @@ def read_plan(plan: str | os.PathLike[str], **overrides: object) -> Study:
     path = _located(plan)
     with _inside(str(plan)):
         table = _loaded(path)
-        if (version := table.pop("format", FORMAT)) != FORMAT:
+        if (version := table.pop("format", FORMAT)) not in range(1, FORMAT + 1):
             raise InputError(f"it has format {version!r}, and this harmoflow reads format {FORMAT}; upgrade harmoflow")
         overrides = {key: value for key, value in overrides.items() if value is not None}
-        if "time" in overrides or "iterations" in overrides:  # another budget replaces the plan's whole
-            table = {key: value for key, value in table.items() if key not in ("time", "iterations", "scale")}
+        if overrides.keys() & _BUDGET:  # another budget replaces the plan's whole
+            table = {key: value for key, value in table.items() if key not in (*_BUDGET, "scale")}
         table |= overrides
         _only(table, ("algorithms", "instances", *_OPTIONS, *_READING))
         algorithms: list[tuple[str, Configuration]] = []

@@ -18,10 +18,10 @@ _LOG_EVERY = 60.0
 def shown(tasks: Sequence[Task], stored: int, workers: int | None, visible: bool) -> Iterator[Callable[[RunRow], None]]:
     """Gives the function to call with each finished run. `workers` is None where their number is not known."""
     console = Console(stderr=True, quiet=not visible, markup=False, highlight=False, soft_wrap=True)
-    timed = all(task.time is not None and task.iterations is None for task in tasks)
+    timed = all(task.time is not None and task.iterations is None and task.work is None for task in tasks)
     # Without a time limit, the size of an instance stands in for the length of a run.
-    work = {task[:3]: (task.time or 0) + 0.005 if timed else len(task.pickled_problem) for task in tasks}
-    total, done, ended, failed = sum(work.values()), 0.0, 0, 0
+    lengths = {task[:3]: (task.time or 0) + 0.005 if timed else len(task.pickled_problem) for task in tasks}
+    total, done, ended, failed = sum(lengths.values()), 0.0, 0, 0
     estimate = f", about {_clock(total / min(workers, len(tasks)))}" if timed and workers and tasks else ""
     console.print(f"{len(tasks)} runs to do" + (f", {stored} already stored" if stored else "") + estimate)
     began = logged = time.monotonic()
@@ -38,7 +38,7 @@ def shown(tasks: Sequence[Task], stored: int, workers: int | None, visible: bool
 
     def advance(row: RunRow) -> None:
         nonlocal done, ended, failed, logged
-        done += work[row["algorithm"], row["instance"], row["replication"]]
+        done += lengths[row["algorithm"], row["instance"], row["replication"]]
         ended += 1
         failed += row["status"] != "done"
         now = time.monotonic()

@@ -34,6 +34,7 @@ class Study:
         runs: Replications of each algorithm on each instance.
         time: Seconds for each run, or a formula such as "J*M*10 ms", or "paper". With no limit at all, 1 second.
         iterations: Iterations for each run.
+        work: Priced moves for each run, or a formula such as "J*J*100". It compares ideas and not implementations.
         scale: Multiplies every time limit.
         seed: With the instance's name and the replication it gives a run's seed, the same for every algorithm.
         alternatives, tolerance: As in `solve`.
@@ -50,6 +51,7 @@ class Study:
         runs: int = 1,
         time: float | str | None = None,
         iterations: int | None = None,
+        work: float | str | None = None,
         scale: float = 1.0,
         seed: int = 1,
         alternatives: int | None = None,
@@ -62,7 +64,7 @@ class Study:
         self.seed = whole("seed", seed)
         self.title = None if title is None else str(title)
         self.algorithms = labelled(algorithms)
-        terms = Terms(time, iterations, scale, alternatives, tolerance)
+        terms = Terms(time, iterations, work, scale, alternatives, tolerance)
         self._entrants = [terms.entrant(label, own) for label, own in self.algorithms.items()]
         self._cases = by_round(cases_of(instances, reading or {}), per_size)
         if not self._cases:

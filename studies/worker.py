@@ -31,6 +31,7 @@ class Task(NamedTuple):
     pickled_algorithm: bytes
     time: float | None
     iterations: int | None
+    work: int | None
     alternatives: int | None
     tolerance: float
 
@@ -66,6 +67,7 @@ def execute(task: Task) -> RunRow:
             pickle.loads(task.pickled_algorithm),
             time=task.time,
             iterations=task.iterations,
+            work=task.work,
             seed=task.seed,
             alternatives=task.alternatives,
             tolerance=task.tolerance,
@@ -93,6 +95,7 @@ def _outcome(task: Task, result: Result, cpu_share: float) -> RunRow:
         "lower_bound": plain(result.lower_bound),
         "seconds": float(result.seconds),
         "iterations": int(result.iterations),
+        "work": int(result.work),
         "stopped": result.stopped,
         "optima": int(result.optima),
         "spread": float(result.spread),
@@ -106,6 +109,10 @@ def _outcome(task: Task, result: Result, cpu_share: float) -> RunRow:
             (use.part, use.operator, int(use.calls), round(use.seconds, 6), int(use.improvements), plain(use.gain))
             for use in result.statistics
         ],
+        "learned": {
+            part: {str(choice): float(value) for choice, value in choices.items()}
+            for part, choices in result.learned.items()
+        },
     }
 
 

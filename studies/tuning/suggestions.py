@@ -15,7 +15,7 @@ _UNSET = [None, 2, 4, 8, 16, 32]  # for a whole number that is None, and so left
 
 def settings(algorithm: Algorithm) -> dict[str, object]:
     """Each parameter, slot and part of the algorithm by its path."""
-    found = {name: getattr(algorithm, name) for name in (*algorithm.slots, *algorithm.options)}
+    found = dict(algorithm.parameters())
     for path, part in algorithm.parts().items():
         found |= {path: part} | {f"{path}.{name}": value for name, value in part.parameters().items()}
     return found

@@ -40,6 +40,7 @@ def tune(
     runs: int = 1,
     time: float | str | None = None,
     iterations: int | None = None,
+    work: float | str | None = None,
     scale: float = 1.0,
     seed: int = 1,
     per_size: int | None = None,
@@ -68,7 +69,7 @@ def tune(
     check_figures(figures)
     search, runs, seed = Search(trials, minutes, batch), whole("runs", runs, 1), whole("seed", seed)
     start = replace(configured(algorithm), family=None, settings={})
-    space, terms = Space(start, vary), Terms(time, iterations, scale)
+    space, terms = Space(start, vary), Terms(time, iterations, work, scale)
     given = None if held_out is None else cases_of(held_out, reading or {})
     tuning, testing = split(by_round(cases_of(instances, reading or {}), per_size), given, seed)
     budget = terms.entrant("start", start).budget

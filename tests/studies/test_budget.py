@@ -36,3 +36,15 @@ def test_a_bad_time_is_refused(time):
 def test_a_formula_with_machines_needs_a_problem_that_has_them():
     with pytest.raises(InputError, match="no machines"):
         Budget("J*M ms", None).seconds(SimpleNamespace(jobs=5, factories=2))
+
+
+def test_work_is_a_number_or_a_formula_and_needs_no_time():
+    assert [Budget(None, None, work).work(SHOP) for work in (5000, "5e3", "J*J/7")] == [5000, 5000, 514]
+    assert {str(Budget(None, None, work)) for work in (5000, 5e3, "5e3", " 5_000")} == {"5000 priced moves"}
+    assert Budget(None, None, 9, scale=3).seconds(SHOP) is None
+
+
+@pytest.mark.parametrize("work", [0, 0.5, -1, "", "5 s", "paper", 1e30, "J/0", True])
+def test_bad_work_is_refused(work):
+    with pytest.raises(InputError, match="work"):
+        Budget(None, None, work).check([SHOP])

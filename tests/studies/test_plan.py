@@ -53,7 +53,7 @@ def test_the_ready_plans_scale_to_the_papers_time(name, count):
     [
         ("", "no algorithms"),
         ("algorithms = [", "not TOML"),
-        ("format = 2", "format 2"),
+        ("format = 3", "format 3"),
         ('algorithms = ["hs"]\nrun = 3', "did you mean 'runs'"),
         ('algorithms = ["hs"]\nruns = 0', "runs must be"),
         ('algorithms = ["hs", "hs"]', "two algorithms have the label"),
@@ -72,3 +72,16 @@ def test_a_faulty_plan_is_refused_with_its_name(plan, text, message):
 def test_a_plan_of_format_1_opens():
     study = read_plan(Path(__file__).parents[1] / "fixtures" / "plan_v1.toml")
     assert (len(study.algorithms), list(study.instances), study.runs) == (4, ["Ta001_2", "Ta002_3 flowtime"], 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "overrides", "limits"),
+    [
+        ("plan_v2", {}, {(None, None, 4000), (None, None, 10_000)}),
+        ("plan_v2", {"time": 2}, {(2, None, None), (None, None, 10_000)}),
+        ("plan_v1", {"work": "500"}, {(None, None, 500)}),
+    ],
+)
+def test_work_is_a_budget_of_a_plan_and_one_budget_replaces_another(name, overrides, limits):
+    study = read_plan(Path(__file__).parents[1] / "fixtures" / f"{name}.toml", **overrides)
+    assert {(task.time, task.iterations, task.work) for task in study._tasks()} == limits

@@ -1,5 +1,6 @@
 """A study: labelled algorithms x instances x replications."""
 
+import logging
 import os
 from collections.abc import Iterable, Mapping
 from contextlib import closing
@@ -13,8 +14,10 @@ from .designs import Configuration, Wiring, configured, default_label
 from .entrant import Terms
 from .export import check_figures, write_runs
 from .instances import Sources, by_round, cases_of
+from .legacy import as_stored
 from .locks import locked
 from .progress import shown
+from .rows import AlgorithmRow, InstanceRow
 from .store import Store
 from .worker import Task
 
@@ -102,7 +105,7 @@ class Study:
         tasks = self._tasks()
         with locked(folder):
             with Store(folder, writer=True) as store:
-                store.declare(self.seed, self.title, algorithms, instances)
+                self._declare(store, algorithms, instances)
                 finished = store.finished()
                 missing = [task for task in tasks if task[:3] not in finished]
                 try:
@@ -123,6 +126,14 @@ class Study:
             if figures:
                 results.write_report(figures=figures)
         return results
+
+    def _declare(self, store: Store, algorithms: list[AlgorithmRow], instances: list[InstanceRow]) -> None:
+        used = {label for label, _, _ in store.finished()}
+        stored = [row for row in store.algorithms() if row["algorithm"] in used]
+        algorithms, doubts = as_stored(algorithms, stored, self.algorithms)
+        store.declare(self.seed, self.title, algorithms, instances)
+        for doubt in doubts:
+            logging.getLogger("harmoflow").warning("%s", doubt)
 
     def _tasks(self) -> list[Task]:
         """All algorithms of an instance together, so that a study that is cut short is still balanced."""

@@ -73,7 +73,7 @@ def undecidable(comparison: Comparison, tests: pd.DataFrame) -> str | None:
         instances = f"{count} instance{'s' * (count != 1)}"
         return f"No verdict: there are only ties, on {instances}. Try harder instances or a smaller budget."
     if untied < needed:
-        have = f"this study has {count}" if count < needed else f"all but {untied} of the {count} here are ties"
+        have = f"this study has {count}" if count < needed else f"here they differ on only {untied} of {count}"
         return (
             f"No verdict: too few instances. Telling {width} algorithms apart takes at least {needed} instances on "
             f"which they differ, and {have}. More runs of the same instances do not help."

@@ -1,7 +1,6 @@
 """The paths of an algorithm, and what to try at one for which the user gives no values."""
 
 import inspect
-import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 
@@ -45,7 +44,7 @@ def suggested(owner: Configuration, path: str) -> Dimension | None:
         return _within(Range(*ends, log=True), value, fits)
     if isinstance(value, Mapping) and all(isinstance(item, int | float) for item in value.values()):
         return _within(Range(0.5, 2.0, log=True, of=value), 1.0, fits)
-    if value is None and re.search(r"\bint\b", _annotation(owner.algorithm, path)):
+    if value is None and _annotation(owner.algorithm, path) in ("int | None", "typing.Optional[int]"):
         options: list[object] = list(filter(fits, _UNSET))
     elif isinstance(value, Operator):
         options = [value, *filter(fits, [*_registered(value), None])]

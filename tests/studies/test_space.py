@@ -23,7 +23,8 @@ def test_by_default_each_number_and_switch_varies_around_the_start():
     assert {"size=None,2,4,8,16,32", "vary.memory_rate=0.0..1.0", "improve.PE.across=False,True"} <= set(
         default.described()
     )
-    assert "accept.temperature=0.1..1.6:log" in space(algorithm="bsig").described()
+    accept = [text for text in space(algorithm="bsig").described() if text.startswith("accept.")]
+    assert "accept.temperature=0.1..1.6:log" in accept and not any("final" in text for text in accept)
 
 
 @pytest.mark.parametrize("name", ["iohs", "default", "bsig", "ig2s", "jaya", "ga"])

@@ -60,6 +60,13 @@ def test_bad_input_is_one_message(command, arguments, message):
     assert message in output.err
 
 
+def test_work_is_a_budget_of_the_commands(tmp_path):
+    limits = ["--work", "1e4", "--workers", "0", "--no-report", "--out", str(tmp_path)]
+    assert main(["compare", "Ta011_2", "--algorithms", "iohs,bsig", *limits]) == 0
+    runs = csv.DictReader((tmp_path / "runs.csv").read_text(encoding="utf-8").splitlines())
+    assert {(run["budget"], run["stopped"], run["time_limit"]) for run in runs} == {("10000 priced moves", "work", "")}
+
+
 def test_the_example_is_short_and_plans_the_ablation():
     source = (Path(__file__).parents[2] / "examples" / "ablation.py").read_text()
     tree, namespace = ast.parse(source), {}

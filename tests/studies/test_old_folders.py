@@ -55,10 +55,12 @@ def test_named_algorithms_and_an_ablation(restored):
 
 
 @same_python
-def test_own_operators_algorithms_and_problems_and_an_algorithm_of_pymoo(restored):
+def test_own_operators_algorithms_and_problems_and_an_algorithm_of_pymoo(restored, caplog):
     folder = restored("study_v1_own_code")
     assert len(Results(folder).runs) == 12
     assert len(resumed(own_study(2), folder).runs) == 20
+    (warning,) = [message for message in caplog.messages if "could not be checked" in message]
+    assert "'pymoo'" in warning and "mating.crossover.prob, " in warning and "mating.crossover.eta" in warning
 
 
 @same_python

@@ -50,7 +50,7 @@ def verdict(comparison: Comparison) -> str:
     asked = questions(comparison)
     alone = len(asked) == 1 and len(asked[0].tests) == width - 1
     if obstacle := undecidable(comparison, asked[0].tests if alone else comparison.pairs):
-        return obstacle
+        return "\n".join([obstacle, *unfairness(comparison)])
     paragraphs = [_answer(question, alone) for question in asked]
     if not alone:
         paragraphs.append(("Among all the algorithms: " if asked else "") + _winner(comparison, asked))

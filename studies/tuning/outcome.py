@@ -75,4 +75,4 @@ def held_out_verdict(folder: Path, start: str, winner: str) -> str:
         return verdict(comparison)
     tests = comparison.tested([(label, start) for label in comparison.labels if label != start])
     answer = standing("On the held-out instances the winner", tests[tests["algorithm"] == winner])
-    return undecidable(comparison, tests) or "\n".join([f"{answer} {evidence(comparison)}", *unfairness(comparison)])
+    return "\n".join([undecidable(comparison, tests) or f"{answer} {evidence(comparison)}", *unfairness(comparison)])

@@ -26,7 +26,7 @@ def test_a_run_with_a_budget_of_work_is_what_solve_gives(tmp_path):
 @pytest.mark.parametrize(("limit", "noted"), [({"time": 0.005}, True), ({"work": 500}, False)])
 def test_a_timed_verdict_says_that_it_sets_python_against_compiled_code(tmp_path, limit, noted):
     algorithms = {"compiled": IOHS(), "mine": HS(perturb=OWN["Rotate"]())}
-    verdict = Study(algorithms, "Ta01[1-6]_2", **limit).run(tmp_path, **HERE).verdict
+    verdict = Study(algorithms, "Ta01[12]_2", **limit).run(tmp_path, **HERE).verdict
     assert ("parts of mine (perturb) run in the Python interpreter" in verdict) == noted
 
 

@@ -35,6 +35,7 @@ WORLDS = {
     "A varies, with ties": lambda random, count: (
         (random.random((count, 4)) < 0.2) + random.integers(-1, 2, (count, 1)) * WITHOUT_A
     ),
+    "A gives -1 or 1": lambda random, count: random.choice([-1, 1], (count, 1)) * WITHOUT_A,
     "A varies, heavy tails": lambda random, count: (
         noise(random, count) + 5 * random.standard_t(3, (count, 1)) * WITHOUT_A
     ),

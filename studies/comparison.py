@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import pandas as pd
 
 from . import statistics
 from .rows import AlgorithmRow
+from .statistics import Array
 
 SIZES = ["jobs", "factories", "machines"]
 
@@ -80,8 +81,23 @@ class Comparison:
 
     def tested(self, pairs: Sequence[tuple[str, str]]) -> pd.DataFrame:
         """The first of each pair against the second, corrected as one family of tests."""
-        tests = statistics.paired_tests([self.table[one] - self.table[other] for one, other in pairs])
+        tests = self.contrasted([([one], [other]) for one, other in pairs])
         return pd.concat([pd.DataFrame(pairs, columns=["algorithm", "against"]), tests], axis=1)
+
+    def contrasted(self, groups: Sequence[tuple[list[str], list[str]]]) -> pd.DataFrame:
+        """Likewise for the means of groups of algorithms."""
+        deviations, objectives = self.table.to_numpy(), self.per_instance("objective").to_numpy()
+        worst = self.per_instance("rpd", "max").to_numpy()
+        units = self.runs.groupby("instance")["unit"].first().reindex(self.table.index).to_numpy(float)
+        differences, ranked = [], []
+        for group in groups:
+            ones, others = (self.table.columns.get_indexer(labels) for labels in group)
+            gaps, raw = (
+                table[:, ones].mean(axis=1) - table[:, others].mean(axis=1) for table in (deviations, objectives)
+            )
+            differences.append(gaps)
+            ranked.append(_with_ties(gaps, raw, units, worst[:, np.r_[ones, others]].max(axis=1)))
+        return statistics.paired_tests(differences, ranked)
 
     def leading(self, most: int) -> list[str]:
         """The `most` best algorithms, in the order of the study."""
@@ -97,3 +113,18 @@ class Comparison:
             for label in self.labels
         ]
         return pd.DataFrame(rows, columns=[*factors, "algorithm", "instances", "mean", "low", "high"])
+
+
+def _with_ties(gaps: Array, raw: Array, units: Array, worst: Array) -> Array:
+    """The gaps in deviation, with those made equal that differ only by the luck of the best run.
+
+    Against 1000, a win of 1 is a share of 999 and a loss of 1 a share of 1000, so each win would outrank each loss. Two
+    gaps tie if their `raw` sizes do, and their instances' `units` lie no farther apart than the runs on one of them,
+    of which `worst` has the highest deviation.
+    """
+    sizes, raw = np.abs(gaps), np.abs(raw).round(statistics.DIGITS - 2)
+    reach = units * worst / 100 * (1 + 1e-9)
+    for lower, upper in pairwise(np.argsort(sizes, kind="stable")):
+        if raw[lower] == raw[upper] and abs(units[lower] - units[upper]) <= max(reach[lower], reach[upper]):
+            sizes[upper] = sizes[lower]
+    return np.copysign(sizes, gaps)

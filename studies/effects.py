@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from . import statistics
 from .anova import anova as split_plot
 from .comparison import Comparison
 from .rows import WITHOUT
@@ -61,16 +60,16 @@ def contributions(comparison: Comparison) -> pd.DataFrame:
 
     Two contexts (a 2 x 2) are shown apart, because two parts can stand in for each other. More are averaged.
     """
-    rows, differences = [], []
+    rows, groups = [], []
     for design in designs(comparison):
         for path, level, pairs in _contrasts(design):
             for group in [[pair] for pair in pairs] if len(pairs) <= 2 else [pairs]:
                 before, after = ([pair[side] for pair in group] for side in (0, 1))
                 context = before[0] if len(group) == 1 else f"{len(group)} {AVERAGED}"
                 rows.append((path, _change(path, design.choices[path][0], level), context))
-                differences.append(comparison.table[after].mean(axis=1) - comparison.table[before].mean(axis=1))
+                groups.append((after, before))
     described = pd.DataFrame(rows, columns=["part", "change", "context"])
-    return pd.concat([described, statistics.paired_tests(differences)], axis=1)
+    return pd.concat([described, comparison.contrasted(groups)], axis=1)
 
 
 def anova(comparison: Comparison) -> pd.DataFrame:

@@ -33,12 +33,14 @@ def fewest_instances(tests: int) -> int:
     return math.floor(math.log2(2 * max(tests, 1) / ALPHA)) + 1
 
 
-def paired_tests(differences: Sequence[ArrayLike]) -> pd.DataFrame:
+def paired_tests(differences: Sequence[ArrayLike], ranked: Sequence[ArrayLike] | None = None) -> pd.DataFrame:
     """A row for each series of differences, where a negative one is a win: Wilcoxon's test, corrected by Holm.
 
-    `effect` is the matched-pairs rank-biserial correlation, from -1 (only wins) to 1 (only losses).
+    `effect` is the matched-pairs rank-biserial correlation, from -1 (only wins) to 1 (only losses). `ranked` takes
+    the place of the differences in the ranks, where it knows of more ties.
     """
-    rows = [_paired(np.round(np.asarray(one, float), DIGITS)) for one in differences]
+    both = zip(differences, differences if ranked is None else ranked, strict=True)
+    rows = [_paired(*np.round(np.asarray(pair, float), DIGITS)) for pair in both]
     corrected = holm([row[-1] for row in rows])
     columns = ["difference", "low", "high", "wins", "ties", "losses", "effect", "p", "p_holm", "significant"]
     return pd.DataFrame([(*row, p, p < ALPHA) for row, p in zip(rows, corrected, strict=True)], columns=columns)
@@ -56,10 +58,10 @@ def outcomes(tests: pd.DataFrame) -> list[str]:
     return np.select(cases, ["unclear", "better", "worse"], "mixed").tolist()
 
 
-def _paired(differences: Array) -> tuple[float, ...]:
+def _paired(differences: Array, ranked: Array) -> tuple[float, ...]:
     untied = differences[differences != 0]
     counts = int((untied < 0).sum()), len(differences) - len(untied), int((untied > 0).sum())
-    return *interval(differences), *counts, *signed_rank_test(differences)
+    return *interval(differences), *counts, *signed_rank_test(ranked)
 
 
 def signed_rank_test(differences: Array) -> tuple[float, float]:

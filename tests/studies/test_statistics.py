@@ -125,6 +125,11 @@ def test_eleven_wins_and_three_losses_of_one_size_are_not_significant():
     assert not row.significant
 
 
+def test_wins_and_losses_of_one_size_tie_although_a_win_lowers_the_best_value(fabricate):
+    pairs = fabricate({"a": [999] * 11 + [1001] * 3, "b": [1000] * 14}).pairs()
+    assert pairs["p"].tolist() == pytest.approx([2 * 470 / 2**14])
+
+
 @given(st.lists(st.integers(-4, 4), min_size=1, max_size=11))
 def test_wilcoxons_p_is_the_share_of_signs_that_are_as_extreme(differences):
     untied = np.array([value for value in differences if value], float)

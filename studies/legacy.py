@@ -6,8 +6,6 @@ It showed a user's algorithm without its constructor's arguments, and one of pym
 from collections.abc import Iterator, Mapping, Sequence
 from inspect import signature
 
-from pymoo.core.algorithm import Algorithm as PymooAlgorithm
-
 from ..framework import Algorithm, PymooSearch
 from ..framework.operator import shown_value
 from .designs import Configuration
@@ -54,11 +52,8 @@ def _former_wiring(algorithm: Algorithm) -> str:
 
 
 def _unrecorded(algorithm: Algorithm) -> list[str]:
-    if _is_borrowed(algorithm):
-        return list(_hidden(algorithm.algorithm, "", _DEPTH))
-    # The digest of a user's code has always covered the public attributes of their algorithm.
-    digested = vars(algorithm).keys() - vars(PymooAlgorithm()).keys()
-    return [name for name in algorithm.parameters() if name not in digested]
+    """The digest of a user's code has always covered the attributes of their own algorithm, so that lacks nothing."""
+    return list(_hidden(algorithm.algorithm, "", _DEPTH)) if _is_borrowed(algorithm) else []
 
 
 def _settings(thing: object) -> dict[str, object] | None:

@@ -54,7 +54,7 @@ class RunRow(TypedDict, total=False):
     lower_bound: float
     seconds: float
     iterations: int
-    work: int
+    work: int | None  # counted only under a budget of work
     stopped: str
     optima: int
     spread: float

@@ -95,7 +95,7 @@ def _outcome(task: Task, result: Result, cpu_share: float) -> RunRow:
         "lower_bound": plain(result.lower_bound),
         "seconds": float(result.seconds),
         "iterations": int(result.iterations),
-        "work": int(result.work),
+        "work": None if result.work is None else int(result.work),
         "stopped": result.stopped,
         "optima": int(result.optima),
         "spread": float(result.spread),

@@ -174,10 +174,10 @@ def _effort(comparison: Comparison) -> Table:
         "Iterations": map(tenths, summary["iterations"]),
     }
     if summary["work"].notna().any():
-        columns["Work, millions"] = [amount(value / 1e6) for value in summary["work"]]
+        columns["Priced moves, millions"] = [amount(value / 1e6) for value in summary["work"]]
     columns |= {"Optima": map(tenths, summary["optima"]), "Spread": map(tenths, summary["spread"])}
     note = (
-        "Means over instances. Work counts the moves that were priced. Optima is the number of distinct schedules "
+        "Means over instances. Optima is the number of distinct schedules "
         "that a run kept at its own best value. Spread is the mean number of jobs by which two of its alternatives "
         "differ."
     )

@@ -18,6 +18,8 @@ import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
+from ..framework import CompiledOperator
+
 _LIBRARIES = {"harmoflow", "llvmlite", "numba", "numpy", "pandas", "pymoo", "scipy"}
 _STANDARD_FOLDERS = (sysconfig.get_path("stdlib"), sysconfig.get_path("platstdlib"))
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, np.generic)
@@ -102,7 +104,7 @@ class _Walk:
                 continue
             for name, member in sorted(vars(base).items()):
                 bookkeeping = name.startswith(("__", "_abc_")) and not isinstance(member, FunctionType)
-                if not bookkeeping:
+                if not bookkeeping and not _supplied(base, member):
                     yield name
                     yield from self.visit(member, counts=True)
 
@@ -135,6 +137,13 @@ class _Walk:
                     yield from self._global(vars(value)[name], used)
         else:
             yield from self.visit(value, counts=True)
+
+
+def _supplied(made: type, member: object) -> bool:
+    """Whether `CompiledOperator` wrote this method, when it made its subclass a dataclass without a repr."""
+    options = vars(made).get("__dataclass_params__")
+    generated = isinstance(member, FunctionType) and member.__code__.co_filename == "<string>"
+    return generated and issubclass(made, CompiledOperator) and options is not None and not options.repr
 
 
 def _installed(module: ModuleType) -> bool:

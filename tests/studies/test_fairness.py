@@ -8,7 +8,10 @@ import pytest
 
 from harmoflow import InputError, read, solve
 from harmoflow.algorithms import HS, IOHS
+from harmoflow.framework import CompiledOperator
+from harmoflow.operators import RZ
 from harmoflow.studies import Study, grid
+from harmoflow.studies.report.parts import learned_table
 
 HERE = {"workers": 0, "report": False, "progress": False}
 OWN = runpy.run_path(str(Path(__file__).parents[1] / "fixtures" / "study_v1_own_code.py"), run_name="__main__")
@@ -49,3 +52,37 @@ def test_an_operator_that_cannot_be_copied_is_refused_in_words():
     operator.lock = threading.Lock()
     with pytest.raises(InputError, match="cop"):
         grid(HS(), {"perturb": [operator]})
+
+
+class InterpretedRZ(RZ):
+    interpreted = True
+
+
+def test_rz_in_the_interpreter_ties_with_the_compiled_one_under_a_budget_of_work(tmp_path):
+    algorithms = {"compiled": IOHS(improve=RZ()), "interpreted": IOHS(improve=InterpretedRZ())}
+    results = Study(algorithms, "Ta01[12]_2", work=5000).run(tmp_path, **HERE)
+    assert results.verdict.startswith("No verdict: there are only ties")
+    assert results.operators().query("operator == 'InterpretedRZ'")["calls"].min() > 0
+
+
+class Fond(CompiledOperator):
+    role = "perturb"
+    interpreted = True
+
+    def prepare(self, run):
+        self.machines = run.problem.machines
+
+    def run(self, draft):
+        pass
+
+    def learned(self):
+        return {"<left>": self.machines / 20, "right": 1 - self.machines / 20}
+
+
+def test_what_a_part_learned_is_stored_and_reported(tmp_path):
+    results = Study({"fond": HS(perturb=Fond()), "hs": HS()}, "Ta0[01]1_2", iterations=2).run(tmp_path, **HERE)
+    assert results.learned()["value"].tolist() == [0.25, 0.75, 0.5, 0.5]
+    assert learned_table(results._contents).rows == [
+        ["fond", "perturb", "<left>", "0.375", "0.25", "0.5"],
+        ["fond", "perturb", "right", "0.625", "0.5", "0.75"],
+    ]

@@ -1,6 +1,9 @@
+import sys
+
 import pytest
 
 from harmoflow.algorithms import IOHS
+from harmoflow.operators import RZ
 from harmoflow.studies.identity import code_digest
 
 SOURCE = """
@@ -83,3 +86,11 @@ def test_edits_that_change_nothing_keep_the_digest(old, new):
 )
 def test_any_edit_that_a_run_could_feel_changes_it(old, new):
     assert digest(old, new) != digest()
+
+
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="a digest holds for one version of Python")
+def test_a_subclass_of_a_built_in_operator_keeps_the_digest_that_0_1_0_stored():
+    class MyRZ(RZ):
+        pass
+
+    assert code_digest(IOHS(improve=MyRZ())) == "c50c585ccad25d74"

@@ -1,4 +1,4 @@
-"""Folders that harmoflow 0.1.0 wrote, cut short by Ctrl-C, open, report and resume."""
+"""Folders of each format open, report and resume. Those of format 1 were written by harmoflow 0.1.0."""
 
 import runpy
 import sqlite3
@@ -77,3 +77,11 @@ def test_the_schedules_and_the_design_of_format_1_are_read(restored):
     assert results.runs["instance"].tolist() == ["tiny"] * 2
     assert results.contributions()["part"].tolist() == ["improve"]
     assert results.runs.loc[0, "schedule"] == [[4, 5, 3], [2, 0, 1]]
+
+
+def test_format_2_is_read_and_resumes(restored):
+    folder = restored("study_v2")
+    runs = Results(folder).runs
+    assert (runs["stopped"].tolist(), runs.loc[0, "cpu"]) == (["work"] * 2, "A processor")
+    assert runs.loc[0, "source"].startswith("Taillard's instances")
+    assert len(resumed(Study(ablation("iohs", ["improve"]), "Ta011_2", work=5000, runs=2), folder).runs) == 4

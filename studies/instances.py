@@ -44,7 +44,7 @@ class Case:
     def row(self) -> InstanceRow:
         code, known = code_digest(self.problem), record(self.problem)
         jobs, factories, machines = self.size
-        notes = [printable(note).removesuffix(".") for note in self.problem.notes]
+        notes = [printable(note[:1].lower() + note[1:]).removesuffix(".") for note in self.problem.notes]
         notes += [f"best-known values from {known.citation}"] if known else []
         return {
             "instance": self.name,

@@ -69,7 +69,7 @@ def write_trials(trials: pd.DataFrame, folder: Path) -> None:
 def held_out_verdict(folder: Path, start: str, winner: str) -> str:
     """The winner against the start. The winners of earlier, shorter searches in the folder are corrected for."""
     if winner == start:
-        return "No candidate did better than the start. Try more trials, or vary other paths."
+        return "No candidate did better than the start. Give the search more trials or minutes, or vary other paths."
     comparison = Contents(folder).comparison
     if not {start, winner} <= set(comparison.labels) or comparison.table.empty:
         return verdict(comparison)

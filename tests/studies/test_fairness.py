@@ -86,3 +86,9 @@ def test_what_a_part_learned_is_stored_and_reported(tmp_path):
         ["fond", "perturb", "<left>", "0.375", "0.25", "0.5"],
         ["fond", "perturb", "right", "0.625", "0.5", "0.75"],
     ]
+
+
+@pytest.mark.parametrize(("work", "noted"), [(1, True), (300_000, False)])
+def test_a_budget_of_work_that_is_less_than_a_step_is_pointed_out(tmp_path, work, noted):
+    results = Study(["iohs", "hs" if noted else "bsig"], "Ta011_2", work=work).run(tmp_path, **HERE)
+    assert ("more moves than" in str(results)) == noted

@@ -1,7 +1,7 @@
 """Whether ten minutes of tuning beat the paper's settings: python benchmarks/tuning.py [operators|parameters]
 
 It needs two idle cores, and resumes when repeated. IOHS is tuned on 72 generated instances of the paper's 24 sizes with
-60 and 150 jobs, at 1/200 of the paper's time, and tested on 72 others. `parameters` keeps its operators as they are.
+60 and 150 jobs, at 0.1 s a run, and tested on 72 others. `parameters` keeps its operators as they are.
 """
 
 import argparse
@@ -38,7 +38,6 @@ if __name__ == "__main__":
         vary=SPACES[options.space],
         held_out=["P60_*_[7-9]", "P150_*_[7-9]"],
         minutes=options.minutes,
-        time="paper",
-        scale=0.005,
+        time=0.1,
     )
     print(tuning)

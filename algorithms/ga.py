@@ -20,7 +20,7 @@ class PymooGA(PymooSearch):
         from pymoo.operators.mutation.inversion import InversionMutation
 
         self.algorithm = GA(
-            pop_size=whole("PymooGA's size", self.size, 2),
+            pop_size=whole("PymooGA's size", self.size, 2, 10**6),
             sampling=ScheduleSampling(),
             crossover=OrderCrossover(),
             mutation=InversionMutation(),

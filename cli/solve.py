@@ -33,6 +33,9 @@ def solve(
         float | None, Option(metavar="SECONDS", help="Stop after this time. With no limit given, a few seconds.")
     ] = None,
     iterations: Annotated[int | None, Option(metavar="N", help="Stop after this many iterations.")] = None,
+    work: Annotated[
+        int | None, Option(metavar="N", help="Stop after pricing this many moves. That repeats on any machine.")
+    ] = None,
     target: Annotated[float | None, Option(metavar="VALUE", help="Stop at an objective this good.")] = None,
     seed: Annotated[int | None, Option(metavar="N", help="The same seed and iterations give the same result.")] = None,
     workers: Annotated[int, Option(metavar="N", help="Search on this many cores.")] = 1,
@@ -77,6 +80,7 @@ def solve(
                 searcher,
                 time=time,
                 iterations=iterations,
+                work=work,
                 target=target,
                 seed=seed,
                 start=first,

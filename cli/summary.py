@@ -52,6 +52,8 @@ def summary(result: Result, schedules: Sequence[Schedule], asked: int | None, ra
         lines.append(f"{'Changes':{wide}}  Against the start, {wording.changes(problem, moved, reordered)}")
     for at, note in enumerate(problem.notes):
         lines.append(f"{'' if at else 'Notes':{wide}}  {note}")
+    for at, lesson in enumerate(wording.lessons(result)):
+        lines.append(f"{'' if at else 'Learned':{wide}}  {lesson}")
     lines.append("")
     for factory, jobs in enumerate(chosen):
         lines.append(f"Factory {factory + 1}: {wording.factory_line(problem, chosen, factory, len(jobs))}")

@@ -1,12 +1,12 @@
-"""A new algorithm from existing operators: a small memetic search, registered so that it can be named."""
+"""A new algorithm from existing operators: a search in several niches, registered so that it can be named."""
 
 from harmoflow import read, solve
 from harmoflow.framework import PopulationSearch, register
 from harmoflow.operators import DNEH, IOA, Chain, Polish, Rebuild, RemoveRandom, ReplaceNearest
 
 
-@register("memetic")
-class Memetic(PopulationSearch):
+@register("niches")
+class Niches(PopulationSearch):
     """Rebuild and improve each member, and keep the members apart."""
 
     def __init__(self, *, size=8):
@@ -20,5 +20,5 @@ class Memetic(PopulationSearch):
 
 
 problem = read("Ta051_3")
-for name in ("memetic", "iohs"):
+for name in ("niches", "iohs"):
     print(name, solve(problem, name, time=0.3, seed=1).objective)

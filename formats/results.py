@@ -67,10 +67,12 @@ def result_json(result: Result, schedules: Sequence[Schedule]) -> str:
         "seed": result.seed,
         "seconds": result.seconds,
         "iterations": result.iterations,
+        "work": result.work,
         "stopped": result.stopped,
         "alternatives": alternatives,
         "trace": result.trace,
         "statistics": [row._asdict() for row in result.statistics],
+        "learned": result.learned,
     }
     # A line per field: short enough to read, where an indented list would take a line per job.
     fields = (f"  {json.dumps(key)}: {json.dumps(plain(value))}" for key, value in document.items())

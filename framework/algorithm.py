@@ -19,9 +19,10 @@ from pymoo.termination.max_gen import MaximumGenerationTermination
 from pymoo.termination.max_time import TimeBasedTermination
 from pymoo.util.display.single import SingleObjectiveOutput
 
+from .derived import plain_engine
 from .errors import InputError, unknown
 from .operator import CompiledOperator, Operator, copied, descend, fitted, name_of, shown_value
-from .problem import Problem, plain_engine
+from .problem import Problem
 from .registry import lookup
 from .schedule import Schedule
 from .search.binding import Bound
@@ -249,7 +250,7 @@ def iterate(algorithm: Algorithm, run: Run, done: int, iterations: float | None)
 
 def _is_interpreted(path: str, part: Operator) -> bool:
     """A start runs only a few times, and an operator on populations has no compiled form."""
-    if path in ("start", "vary", "replace"):
+    if {path, part.role} & {"start", "vary", "replace"}:
         return getattr(part, "interpreted", False) is True
     return not isinstance(part, CompiledOperator) or part.interpreted
 

@@ -10,7 +10,17 @@ from numpy.typing import NDArray
 
 from .native import plans, pricing, runtime, walk
 from .native.faults import require
-from .native.marks import inline
+from .native.guards import (
+    begin_change,
+    check_allowed,
+    check_block,
+    check_factory,
+    check_job,
+    check_position,
+    check_room,
+    check_swap,
+    whereabouts,
+)
 from .native.pointers import at
 from .native.pricing import Move, Swap, in_units
 from .native.state import BLOCK, CORE, PLAN, Core, Plan
@@ -72,32 +82,32 @@ class Draft:
         return in_units(self.plan.core, plans.objective(self.plan))
 
     def cost(self, factory: int) -> float:
-        _check_factory(self.plan, factory)
+        check_factory(self.plan, factory)
         return in_units(self.plan.core, plans.cost_of(self.plan, factory))
 
     def size(self, factory: int) -> int:
-        _check_factory(self.plan, factory)
+        check_factory(self.plan, factory)
         return plans.size(self.plan, factory)
 
     def job(self, factory: int, position: int) -> int:
-        _check_position(self.plan, position, self.size(factory))
+        check_position(self.plan, position, self.size(factory))
         return plans.job_at(self.plan, self.plan.starts[factory] + position)
 
     def nth(self, index: int) -> int:
         """The job at an index of the whole sequence, which runs through the factories in turn."""
-        _check_position(self.plan, index, self.placed)
+        check_position(self.plan, index, self.placed)
         return plans.job_at(self.plan, index)
 
     def factory_of(self, job: int) -> int:
-        return _whereabouts(self.plan, job, False)[1]
+        return whereabouts(self.plan, job, False)[1]
 
     def position_of(self, job: int) -> int:
-        return _whereabouts(self.plan, job, False)[2]
+        return whereabouts(self.plan, job, False)[2]
 
     def allows(self, job: int, factory: int) -> bool:
         """Whether the job may be made in the factory."""
-        _check_job(self.plan, job)
-        _check_factory(self.plan, factory)
+        check_job(self.plan, job)
+        check_factory(self.plan, factory)
         return plans.allows(self.plan.core, job, factory)
 
     def allows_swap(self, job: int, partner: int) -> bool:
@@ -131,7 +141,7 @@ class Draft:
         if core.focus_job < 0:
             return self.jobs(core.focus_factory)
         index = plans.locate(self.plan, core.focus_job)
-        return _listed(self.plan, index, index < self.placed)
+        return _listed(self.plan, index, 1 if index < self.placed else 0)
 
     @property
     def focus_factory(self) -> int:
@@ -140,7 +150,7 @@ class Draft:
 
     def same_as(self, other: "Draft", factory: int) -> bool:
         """Whether a factory has the same sequence in another draft."""
-        _check_factory(self.plan, factory)
+        check_factory(self.plan, factory)
         return plans.same_sequence(self.plan, other.plan, factory)
 
     def improves_on(self, other: "Draft") -> bool:
@@ -156,12 +166,12 @@ class Draft:
         the first wins, or a random one.
         """
         plan = self.plan
-        _, home, position = _whereabouts(plan, job, True)
+        _, home, position = whereabouts(plan, job, True)
         is_open = home == plan.factories or (factory != -1 and factory != home)
         require(plan.core, is_open, "job {0} already stands in factory {1}; remove it, or ask for best_move", job, home)
         if factory == -1:
             return pricing.best_place(plan, job, random_ties)
-        _check_allowed(plan, job, factory)
+        check_allowed(plan, job, factory)
         return pricing.best_place_in(plan, job, home, position, factory, random_ties)
 
     def best_move(self, job: int, across: bool = True, forced: bool = False) -> Move:
@@ -171,7 +181,7 @@ class Draft:
         at a loss; its gain is minus infinity if there is no other place.
         """
         plan = self.plan
-        _, home, position = _whereabouts(plan, job, False)
+        _, home, position = whereabouts(plan, job, False)
         if not across and plan.core.focus_job < 0:
             return pricing.best_move_within(plan, job, home, position, forced)
         return pricing.best_move(plan, plan.core.ask_insertions, home, position, 1, across, forced)
@@ -179,8 +189,8 @@ class Draft:
     def best_block_move(self, job: int, length: int, across: bool = True, forced: bool = False) -> Move:
         """The same for the block of `length` consecutive jobs that starts with `job`."""
         plan = self.plan
-        _, home, position = _whereabouts(plan, job, False)
-        _check_block(plan, length, plans.size(plan, home) - position)
+        _, home, position = whereabouts(plan, job, False)
+        check_block(plan, length, plans.size(plan, home) - position)
         return pricing.best_move(plan, plan.core.ask_block_insertions, home, position, length, across, forced)
 
     @property
@@ -191,23 +201,23 @@ class Draft:
     def best_move_among(self, factory: int, first: int) -> Move:
         """The best forced move within a factory of the `lanes` jobs from a position on, at random among equals."""
         count = self.size(factory)
-        _check_position(self.plan, first, count)
+        check_position(self.plan, first, count)
         return pricing.best_move_among(self.plan, factory, first, min(self.lanes, count - first))
 
     def best_swap(self, job: int, across: bool = True) -> Swap:
         """The partner whose place the job takes with most gain. If there is none, that is the job itself."""
-        _, home, position = _whereabouts(self.plan, job, False)
+        _, home, position = whereabouts(self.plan, job, False)
         return pricing.best_swap(self.plan, job, home, position, across)
 
     def swap_gain(self, job: int, partner: int) -> float:
-        index, home, _ = _whereabouts(self.plan, job, False)
-        other_index, other, _ = _whereabouts(self.plan, partner, False)
-        _check_swap(self.plan, job, home, partner, other)
+        index, home, _ = whereabouts(self.plan, job, False)
+        other_index, other, _ = whereabouts(self.plan, partner, False)
+        check_swap(self.plan, job, home, partner, other)
         return pricing.swap_gain(self.plan, index, home, other_index, other)
 
     def cost_without(self, job: int) -> float:
         """The cost of the job's factory if the job left."""
-        _, home, position = _whereabouts(self.plan, job, False)
+        _, home, position = whereabouts(self.plan, job, False)
         self.plan.core.priced += 1
         return in_units(self.plan.core, pricing.cost_without(self.plan, job, home, position))
 
@@ -215,18 +225,18 @@ class Draft:
         """For each job j of the other factories, set costs[j] to this one's cost with j in at its best position, and
         the job `leaver` out. It is infinite where j is not allowed."""
         plan, position = self.plan, -1
-        _check_factory(plan, factory)
-        _check_room(plan, len(costs))
+        check_factory(plan, factory)
+        check_room(plan, len(costs))
         if leaver != -1:
-            _, home, position = _whereabouts(plan, leaver, False)
+            _, home, position = whereabouts(plan, leaver, False)
             require(plan.core, home == factory, "job {0} cannot leave factory {1}: it is not there", leaver, factory)
         pricing.price_arrivals(plan, factory, position, costs)
 
     def price_exchanges(self, job: int, factory: int, costs: NDArray[np.float64]) -> None:
         """For each job j of a factory, set costs[j] to its cost with j out, and `job` in at its best position."""
-        _check_allowed(self.plan, job, factory)
-        _check_room(self.plan, len(costs))
-        is_outside = _whereabouts(self.plan, job, True)[1] != factory
+        check_allowed(self.plan, job, factory)
+        check_room(self.plan, len(costs))
+        is_outside = whereabouts(self.plan, job, True)[1] != factory
         require(self.plan.core, is_outside, "job {0} already stands in factory {1}", job, factory)
         pricing.price_exchanges(self.plan, job, factory, costs)
 
@@ -238,7 +248,7 @@ class Draft:
 
     def least_increase(self, job: int) -> float:
         """The least that the job adds to the cost of any factory."""
-        _check_job(self.plan, job)
+        check_job(self.plan, job)
         return in_units(self.plan.core, self.plan.core.least[job])
 
     # Moves
@@ -249,49 +259,49 @@ class Draft:
     def put(self, job: int, factory: int, position: int, length: int = 1) -> None:
         """Move a job, or the block of `length` jobs that starts with it, so that it ends up at this position."""
         plan = self.plan
-        _begin_change(plan)
-        _check_factory(plan, factory)
-        index, home, source = _whereabouts(plan, job, True)
-        _check_block(plan, length, 1 if home == plan.factories else plans.size(plan, home) - source)
-        _check_position(plan, position, plans.size(plan, factory) + 1 - (length if home == factory else 0))
+        begin_change(plan)
+        check_factory(plan, factory)
+        index, home, source = whereabouts(plan, job, True)
+        check_block(plan, length, 1 if home == plan.factories else plans.size(plan, home) - source)
+        check_position(plan, position, plans.size(plan, factory) + 1 - (length if home == factory else 0))
         for member in range(length):
-            _check_allowed(plan, plan.order[index + member], factory)
+            check_allowed(plan, plan.order[index + member], factory)
         plans.relocate_block(plan, home, source, length, factory, position)
 
     def remove(self, job: int) -> None:
         """Take a job out of its factory. It waits, and the factory is opened."""
-        _begin_change(self.plan)
-        index, home, _ = _whereabouts(self.plan, job, False)
+        begin_change(self.plan)
+        index, home, _ = whereabouts(self.plan, job, False)
         plans.relocate(self.plan, index, home, self.plan.factories, 0)
 
     def swap(self, job: int, partner: int) -> None:
         """Two jobs take each other's places."""
-        _begin_change(self.plan)
-        index, home, _ = _whereabouts(self.plan, job, False)
-        other_index, other, _ = _whereabouts(self.plan, partner, False)
-        _check_swap(self.plan, job, home, partner, other)
+        begin_change(self.plan)
+        index, home, _ = whereabouts(self.plan, job, False)
+        other_index, other, _ = whereabouts(self.plan, partner, False)
+        check_swap(self.plan, job, home, partner, other)
         plans.swap(self.plan, index, home, other_index, other)
 
     def exchange(self, job: int, partner: int) -> None:
         """Two jobs take each other's factories, each at its best position there, at random among equals."""
-        _begin_change(self.plan)
-        _, home, source = _whereabouts(self.plan, job, False)
-        _, other, target = _whereabouts(self.plan, partner, False)
+        begin_change(self.plan)
+        _, home, source = whereabouts(self.plan, job, False)
+        _, other, target = whereabouts(self.plan, partner, False)
         require(self.plan.core, home != other, "jobs {0} and {1} stand in the same factory", job, partner)
-        _check_swap(self.plan, job, home, partner, other)
+        check_swap(self.plan, job, home, partner, other)
         pricing.exchange(self.plan, job, home, source, partner, other, target)
 
     def sort_waiting(self) -> None:
         """Order the waiting jobs by the problem's `priority`."""
-        _begin_change(self.plan)
+        begin_change(self.plan)
         plans.sort_waiting(self.plan)
 
     def shuffle_waiting(self) -> None:
-        _begin_change(self.plan)
+        begin_change(self.plan)
         runtime.shuffle(self.plan.core, at(self.plan.order, self.placed), self.plan.jobs - self.placed)
 
     def copy_from(self, other: "Draft") -> None:
-        _begin_change(self.plan)
+        begin_change(self.plan)
         plans.assign(self.plan, other.plan)
 
     def apply(self, part: "Part | None", job: int = -1, factory: int = -1) -> bool:
@@ -300,12 +310,12 @@ class Draft:
         A `job` or a `factory` becomes its focus. Otherwise it has this operator's.
         """
         plan, core = self.plan, self.plan.core
-        _begin_change(plan)
+        begin_change(plan)
         outer_job, outer_factory = core.focus_job, core.focus_factory
         if job != -1:
-            _check_job(plan, job)
+            check_job(plan, job)
         if factory != -1:
-            _check_factory(plan, factory)
+            check_factory(plan, factory)
         if job != -1 or factory != -1:
             core.focus_job, core.focus_factory = job, factory
         answer = walk.call(core, part, plan)  # type: ignore[arg-type]
@@ -317,20 +327,20 @@ class Draft:
 
     def settle(self, factory: int) -> None:
         """Note that this operator has nothing more to do in a factory until it changes."""
-        _check_factory(self.plan, factory)
+        check_factory(self.plan, factory)
         self.plan.marks[factory] |= self.plan.core.mark
 
     def settled(self, factory: int) -> bool:
-        _check_factory(self.plan, factory)
+        check_factory(self.plan, factory)
         return self.plan.marks[factory] & self.plan.core.mark != 0
 
     def open(self, factory: int) -> None:
         """Offer a factory to the inserter, as `remove` does. That holds until no job waits."""
-        _check_factory(self.plan, factory)
+        check_factory(self.plan, factory)
         self.plan.marks[factory] |= plans.OPENED
 
     def opened(self, factory: int) -> bool:
-        _check_factory(self.plan, factory)
+        check_factory(self.plan, factory)
         return self.plan.marks[factory] & plans.OPENED != 0
 
     # The run
@@ -386,60 +396,6 @@ class Draft:
 
     def set_slack(self, share: float) -> None:
         self.plan.core.slack = share
-
-
-@inline
-def _check_job(plan: Plan, job: int) -> None:
-    require(plan.core, 0 <= job < plan.jobs, "{0} is not a job; the jobs are 0 to {1}", job, plan.jobs - 1)
-
-
-@inline
-def _check_factory(plan: Plan, factory: int) -> None:
-    last = plan.factories - 1
-    require(plan.core, 0 <= factory <= last, "there is no factory {0}; the factories are 0 to {1}", factory, last)
-
-
-@inline
-def _check_position(plan: Plan, position: int, count: int) -> None:
-    require(plan.core, 0 <= position < count, "there is no position {0} among {1}, counted from 0", position, count)
-
-
-@inline
-def _check_block(plan: Plan, length: int, room: int) -> None:
-    require(plan.core, 1 <= length <= room, "a block from this job on has 1 to {1} jobs, not {0}", length, room)
-
-
-@inline
-def _check_room(plan: Plan, length: int) -> None:
-    require(plan.core, length >= plan.jobs, "the costs need an item for each of {1} jobs, not {0}", length, plan.jobs)
-
-
-def _check_allowed(plan: Plan, job: int, factory: int) -> None:
-    _check_job(plan, job)
-    _check_factory(plan, factory)
-    is_allowed = plans.allows(plan.core, job, factory)
-    require(plan.core, is_allowed, "job {0} is not allowed in factory {1}; ask draft.allows first", job, factory)
-
-
-def _check_swap(plan: Plan, job: int, home: int, partner: int, other: int) -> None:
-    _check_allowed(plan, job, other)
-    _check_allowed(plan, partner, home)
-
-
-@inline
-def _begin_change(plan: Plan) -> None:
-    require(plan.core, not plan.frozen, "the best and the current schedule may be read and copied, not changed", 0, 0)
-    runtime.end_if_expired(plan.core)
-
-
-@inline
-def _whereabouts(plan: Plan, job: int, may_wait: bool) -> tuple[int, int, int]:
-    """A job's index in the plan's order, its factory and its position."""
-    _check_job(plan, job)
-    index = plans.locate(plan, job)
-    home = plans.factory_at(plan, index)
-    require(plan.core, may_wait or home < plan.factories, "job {0} waits, so it has no factory; place it first", job, 0)
-    return index, home, index - plan.starts[home]
 
 
 def _listed(plan: Plan, first: int, count: int) -> Jobs:

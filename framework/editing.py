@@ -11,8 +11,8 @@ import numpy as np
 from .errors import InputError, unknown
 
 _OWN = f"{__name__.partition('.')[0]}."
-#: What an instance holds beside its data.
-BOOKKEEPING = ("_given", "_assigned")
+#: What an instance holds beside its data: how it was built and changed, and what `derived.py` notes of its use.
+BOOKKEEPING, OF_USE = ("_given", "_assigned"), ("_derived", "_stale", "_used")
 
 
 class _Recording(ABCMeta):

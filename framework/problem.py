@@ -1,22 +1,20 @@
 """The abstract problem: jobs to share out among factories and to order there."""
 
 import copy
-import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import replace
-from functools import cached_property
 from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pymoo.core.problem import Problem as PymooProblem
 
-from .editing import BOOKKEEPING, Editable
+from .derived import Source, derived, kinds_of, plain_engine
+from .editing import BOOKKEEPING, OF_USE, Editable
 from .errors import InputError, whole
 from .fingerprint import fingerprint
 from .kernels import Kernels
-from .native.engine import Engine, in_callback
+from .native.engine import Engine
 from .native.matching import match
 from .placing import checked, job_array
 from .representation import CountsAndSequence, Representation
@@ -25,7 +23,6 @@ from .schedule import Difference, Operation, Schedule, difference, flatten, star
 QUESTIONS = ("insertions", "block_insertions", "relocations", "exchanges", "placements", "replacements", "swaps")
 Table = NDArray[np.float64]
 MOST_JOBS, MOST_FACTORIES = 1_000_000, 10_000
-Source = Callable[["Problem"], Kernels | None]
 
 
 class Problem(PymooProblem, Editable, ABC):
@@ -149,11 +146,11 @@ class Problem(PymooProblem, Editable, ABC):
 
     def priority(self) -> NDArray[np.intp]:
         """The jobs in the order in which a construction places them: by default the costliest alone first."""
-        return np.argsort(-_derived(self).alone, kind="stable")
+        return np.argsort(-derived(self).alone, kind="stable")
 
     def typical_change(self) -> float:
         """The size of a typical change of cost, which is the unit of temperatures."""
-        return float(_derived(self).alone.mean())
+        return float(derived(self).alone.mean())
 
     def timetable(self, schedule: Iterable[Sequence[int]]) -> list[Operation]:
         """The start and end of each operation, if the problem knows them."""
@@ -239,74 +236,16 @@ class Problem(PymooProblem, Editable, ABC):
         jobs, more = _jobs_of(self, factory, sequence), _jobs_of(self, factory, others)
         own = set(jobs.tolist())
         repeats = len(own) < len(jobs) or not own.isdisjoint(more.tolist()) or (together and len({*others}) < len(more))
-        return plain_engine(self) if repeats else _derived(self).engine(plain=False), jobs, more
+        return plain_engine(self) if repeats else derived(self).engine(plain=False), jobs, more
 
     def __getstate__(self) -> dict[str, object]:
-        return {name: value for name, value in vars(self).items() if name not in ("_derived", "_stale", "_used")}
+        return {name: value for name, value in vars(self).items() if name not in OF_USE}
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.jobs} jobs, {self.factories} factories, {self.objective}>"
 
     def __str__(self) -> str:
         return repr(self)
-
-
-class _Derived:
-    """What the framework works out from a problem, and keeps until an attribute of that is assigned."""
-
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self._engines = problem, threading.local()
-
-    @cached_property
-    def alone(self) -> Table:
-        problem = self.problem
-        first = np.zeros(problem.jobs, int) if problem.allowed is None else problem.allowed.argmax(axis=1)
-        return np.array([problem.cost([job], int(first[job])) for job in range(problem.jobs)], float)
-
-    @cached_property
-    def kinds(self) -> NDArray[np.int32]:
-        kinds, allowed = list(self.problem.factory_kinds()), self.problem.allowed
-        if len(kinds) != self.problem.factories:
-            name = type(self.problem).__name__
-            raise InputError(f"{name}.factory_kinds gives {len(kinds)} kinds for {self.problem.factories} factories")
-        if allowed is not None:
-            kinds = [(kind, column.tobytes()) for kind, column in zip(kinds, allowed.T, strict=True)]
-        numbers: dict[Hashable, int] = {}
-        return np.array([numbers.setdefault(kind, len(numbers)) for kind in kinds], np.int32)
-
-    def engine(self, plain: bool, source: Source | None = None) -> Engine:
-        """This thread's engine over the kernels that `source` gives; a plain one uses no accelerated function."""
-        engines, problem = self._engines.__dict__, self.problem
-        if (key := f"{plain} {id(source)}") not in engines:
-            in_python = plain and source is None and not hasattr(type(problem).cost, "compiled")
-            kernels = None if in_python else (source(problem) if source else problem.kernels())
-            if plain and kernels:
-                alone = Kernels(
-                    data=kernels.data, step=kernels.step, state_size=kernels.state_size, scale=kernels.scale
-                )
-                kernels = alone if kernels.step else replace(alone, cost=kernels.cost, work=kernels.work)
-            if source and not (kernels and (kernels.step or kernels.cost)):
-                raise InputError(f"{type(problem).__name__} needs a cost method, or kernels with a step or a cost")
-            engines[key] = Engine(problem, kernels, ["cost"] if in_python else [])
-        return engines[key]
-
-
-def _derived(problem: Problem) -> _Derived:
-    """A counter that a problem keeps while it answers a kernel does not count as a change until the run is over."""
-    state = problem.__dict__
-    if "_derived" not in state or (state.get("_stale") and not in_callback()):
-        state.update(_derived=_Derived(problem), _stale=False, _used="_given" in state)
-    return state["_derived"]
-
-
-def plain_engine(problem: Problem) -> Engine:
-    """This thread's engine for the plain cost, by which each result is priced."""
-    return _derived(problem).engine(plain=True)
-
-
-def kinds_of(problem: Problem) -> NDArray[np.int32]:
-    """A number for each factory, equal for those that are interchangeable."""
-    return _derived(problem).kinds
 
 
 def check_evaluation(problem: Problem, sample: Callable[[], Schedule]) -> None:
@@ -333,7 +272,7 @@ def _jobs_of(problem: Problem, factory: int, sequence: Sequence[int]) -> NDArray
 def _compiled_cost(source: Source) -> Callable[..., float]:
     def cost(self: Problem, sequence: Sequence[int], factory: int = 0) -> float:
         """The cost of one factory's sequence, by the plain recurrence of the problem's kernels."""
-        engine, jobs = _derived(self).engine(True, source), _jobs_of(self, factory, sequence)
+        engine, jobs = derived(self).engine(True, source), _jobs_of(self, factory, sequence)
         return tidy(engine.ticks(jobs, starts_of([len(jobs)]), factory)[0] / engine.scale)
 
     cost.compiled = True  # type: ignore[attr-defined]

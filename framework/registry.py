@@ -12,6 +12,13 @@ T = TypeVar("T", bound=type)
 
 GROUP = "harmoflow.plugins"
 _OWN = __name__.partition(".")[0]
+#: The built-in classes of the first release. Their names have never been free.
+_RESERVED = """
+    DPFSP NoWait Blocking NoIdle Setups Default IOHS HS BSIG IG2S Jaya Construction Explore PymooGA DNEH IOA PE RZ
+    AcceptBetter Annealing Chain CriticalExchange CriticalInsertion Improvise JayaMove Maybe OneOf PitchAdjustment
+    Plateau Polish RandomMove RandomStart Rebuild Reinsert RemoveNearby RemoveRandom ReplaceNearest ReplaceParent
+    ReplaceWorst RestoreBest Staged Trade UntilStable
+""".split()  # noqa: SIM905
 _classes: dict[str, dict[str, type]] = {"problem": {}, "operator": {}, "algorithm": {}}
 _tried: set[tuple[str, str]] = set()
 _broken: dict[str, str] = {}
@@ -30,7 +37,7 @@ def register(name: str | None = None) -> Callable[[T], T]:
             _load(own_only=True)  # so that a clash with a built-in name is the newcomer's error
         holder = _find(kind, key)
         # The same definition run again, as in a notebook, takes its own place.
-        if holder is not None and _origin(holder) != _origin(cls):
+        if holder is not None and _origin(holder) != _origin(cls) and not _gives_way(holder):
             raise InputError(f"the {kind} name {key!r} is taken by {_origin(holder)}; give {_origin(cls)} another")
         _classes[kind] = {old: held for old, held in _classes[kind].items() if old.lower() != key.lower()} | {key: cls}
         return cls
@@ -73,6 +80,11 @@ def _kind(cls: type) -> str:
     if kind is None or not isinstance(cls, type):
         raise InputError(f"only a subclass of Problem, Operator or Algorithm can be registered, not {cls!r}")
     return kind
+
+
+def _gives_way(holder: type) -> bool:
+    """A user's program may have taken a name before a built-in part had it, and must keep working."""
+    return _is_own(holder.__module__) and holder.__name__ not in _RESERVED
 
 
 def _origin(cls: type) -> str:

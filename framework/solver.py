@@ -8,11 +8,12 @@ import numpy as np
 from pymoo.core.algorithm import Algorithm as PymooAlgorithm
 
 from .algorithm import Algorithm
+from .derived import plain_engine
 from .errors import InputError, brief, number, whole
 from .native.matching import matcher
 from .native.plans import blur
 from .placing import mended
-from .problem import Problem, check_evaluation, plain_engine
+from .problem import Problem, check_evaluation
 from .registry import lookup
 from .result import Result
 from .schedule import Schedule, starts_of, tidy

@@ -1,12 +1,14 @@
 """The parts of algorithms. Each asks only a problem's questions, so each works on each variant."""
 
-from .acceptance import AcceptBetter, Annealing
-from .combinators import Chain, Interpreted, Maybe, OneOf, Staged, UntilStable
+from .acceptance import AcceptBetter, Annealing, LateAcceptance, RecordToRecord
+from .combinators import VND, Chain, Interpreted, Maybe, OneOf, Staged, UntilStable
 from .critical import CriticalExchange, CriticalInsertion
+from .crossover import Crossover, FactoryCrossover, MappedCrossover, OrderCrossover
 from .dneh import DNEH, RandomStart
 from .improvisation import Improvise
 from .ioa import IOA
 from .jaya_move import JayaMove
+from .learning import Adaptive, Bandit, QLearning, Roulette
 from .pe import PE
 from .pitch_adjustment import PitchAdjustment
 from .plateau import Plateau
@@ -15,6 +17,7 @@ from .random_move import RandomMove
 from .reinsertion import Reinsert
 from .removal import Rebuild, RemoveNearby, RemoveRandom, RestoreBest
 from .rz import RZ
+from .selection import RankSelection, Tournament
 from .trading import Trade
 from .update import ReplaceNearest, ReplaceParent, ReplaceWorst
 
@@ -23,22 +26,33 @@ __all__ = [
     "IOA",
     "PE",
     "RZ",
+    "VND",
     "AcceptBetter",
+    "Adaptive",
     "Annealing",
+    "Bandit",
     "Chain",
     "CriticalExchange",
     "CriticalInsertion",
+    "Crossover",
+    "FactoryCrossover",
     "Improvise",
     "Interpreted",
     "JayaMove",
+    "LateAcceptance",
+    "MappedCrossover",
     "Maybe",
     "OneOf",
+    "OrderCrossover",
     "PitchAdjustment",
     "Plateau",
     "Polish",
+    "QLearning",
     "RandomMove",
     "RandomStart",
+    "RankSelection",
     "Rebuild",
+    "RecordToRecord",
     "Reinsert",
     "RemoveNearby",
     "RemoveRandom",
@@ -46,7 +60,9 @@ __all__ = [
     "ReplaceParent",
     "ReplaceWorst",
     "RestoreBest",
+    "Roulette",
     "Staged",
+    "Tournament",
     "Trade",
     "UntilStable",
 ]

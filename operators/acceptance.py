@@ -3,6 +3,8 @@
 from math import inf, log
 from typing import ClassVar
 
+import numpy as np
+
 from ..framework import CompiledOperator, Draft, InputError, Run, Sized, register
 from .pressure import total_burden
 
@@ -73,3 +75,45 @@ class Annealing(CompiledOperator):
             return True
         heat = (self.first_heat + (self.last_heat - self.first_heat) * phase) * (1 + int(cycles) % 4 / 2)
         return rise < -(heat * draft.typical_change / 10) * log(1.0 - draft.rng.uniform())
+
+
+@register()
+class RecordToRecord(CompiledOperator):
+    """Record-to-record travel (Dueck 1993): accept whatever is within the share `deviation` of the best objective, or
+    no worse than the current schedule. If `final` is given, that share falls linearly to it over the run."""
+
+    role = "accept"
+    ranges: ClassVar = {"deviation": (0, inf), "final": (0, inf)}
+    deviation: Sized = 0.005
+    final: Sized | None = None
+
+    def prepare(self, run: Run) -> None:
+        self.first = run.sized(self.deviation)
+        self.last = self.first if self.final is None else run.sized(self.final)
+
+    def run(self, draft: Draft) -> bool:
+        record, share = min(draft.best_objective, draft.current.objective), self.first
+        share += (self.last - self.first) * draft.progress
+        return draft.objective <= max(record * (1 + share), draft.current.objective)
+
+
+@register()
+class LateAcceptance(CompiledOperator):
+    """Late acceptance (Burke and Bykov 2017): accept what is no worse than the current schedule, or better than the
+    one that was current `length` steps ago."""
+
+    role = "accept"
+    ranges: ClassVar = {"length": (1, 10**7)}
+    length: int = 500
+
+    def prepare(self, run: Run) -> None:
+        self.history, self.steps = np.zeros(self.length), 0
+
+    def run(self, draft: Draft) -> bool:
+        current, turn = draft.current.objective, self.steps % self.length
+        if self.steps == 0:
+            self.history.fill(current)
+        accepted = draft.objective <= current or draft.objective < self.history[turn]
+        self.history[turn] = draft.objective if accepted else current
+        self.steps += 1
+        return accepted

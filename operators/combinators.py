@@ -71,6 +71,18 @@ class UntilStable(Combinator):
 
 
 @register()
+class VND(UntilStable):
+    """Variable neighbourhood descent: apply the improvers in turn, and go back to the first whenever one gains."""
+
+    def run(self, draft: Draft) -> None:
+        turn = 0
+        while turn < len(self.operators):
+            self.before.copy_from(draft)
+            draft.apply(self.operators[turn])
+            turn = 0 if draft.improves_on(self.before) else turn + 1
+
+
+@register()
 class Maybe(Combinator):
     """Apply the operators with a probability, and otherwise do nothing."""
 

@@ -68,6 +68,7 @@ def page(result: Result, schedules: Sequence[Schedule]) -> str:
             objective=wording.objective_name(problem),
             search=wording.search(result),
             algorithm=result.algorithm,
+            lessons=wording.lessons(result),
             version=__version__,
             found=len(schedules),
             data=data,

@@ -16,6 +16,7 @@ _ENDINGS = {
     "time": "stopped at the time limit",
     "iterations": "stopped at the iteration limit",
     "target": "reached the target",
+    "work": "stopped at the limit of priced moves",
     "optimal": "stopped at the lower bound",
 }
 _NAMES_SHOWN = 6
@@ -89,6 +90,14 @@ def quality(result: Result, schedule: Schedule) -> list[tuple[str, str]]:
     if known := deviation(result.problem, value):
         lines.append(("Best known", known))
     return lines
+
+
+def lessons(result: Result) -> list[str]:
+    """What each part that learns has learned."""
+    return [
+        f"{path}: " + ", ".join(f"{name} {value:.3g}" for name, value in learned.items())
+        for path, learned in result.learned.items()
+    ]
 
 
 def search(result: Result) -> str:

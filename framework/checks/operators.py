@@ -7,10 +7,11 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from ..derived import plain_engine
 from ..errors import InputError, unknown, whole
 from ..operator import ROLES, Operator, Part, fitted, shown_value
 from ..placing import checked, random_layout
-from ..problem import Problem, plain_engine
+from ..problem import Problem
 from ..registry import lookup
 from ..schedule import Schedule
 from ..search.run import Run

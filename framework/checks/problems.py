@@ -8,9 +8,10 @@ from itertools import combinations, pairwise, permutations
 
 import numpy as np
 
+from ..derived import kinds_of, plain_engine
 from ..errors import number, whole
 from ..placing import random_layout
-from ..problem import Problem, kinds_of, plain_engine
+from ..problem import Problem
 from ..schedule import Schedule
 from ..solver import solve
 from .common import CheckError, checking, close, exceeds, instances, pickled, shown

@@ -12,6 +12,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+from llvmlite.binding import address_of_symbol
 from numba.core import serialize
 from numba.core.compiler import CompileResult
 from numba.core.environment import Environment
@@ -38,17 +39,30 @@ def load(name: str) -> CompileResult | None:
                 os.utime(path)
             context = cpu_target.target_context
             rtsys.initialize(context)  # all that loading needs; numba's own refresh takes half a second more
-            return CompileResult._rebuild(context, *pickle.loads(stored[32:]))
+            symbols, parts = pickle.loads(stored[32:])
+            if not all(map(_is_known, symbols)):
+                context.refresh()  # numba makes some symbols known only now, such as those for hashing
+            if all(map(_is_known, symbols)):  # LLVM would end the process over a missing one
+                return CompileResult._rebuild(context, *parts)
     return None
+
+
+def _is_known(symbol: str) -> bool:
+    return symbol.startswith("llvm.") or bool(
+        address_of_symbol(symbol) or rtsys.library.get_pointer_to_function(symbol)
+    )
 
 
 def save(name: str, result: CompileResult) -> None:
     part = folder() / f"{name}.{secrets.token_hex(4)}.kernel-part"
     with suppress(Exception):
-        if result.library.has_dynamic_globals:  # addresses that hold in this process only
-            return
+        module = result.library._final_module
+        symbols = [value.name for value in (*module.functions, *module.global_variables) if value.is_declaration]
+        if result.library.has_dynamic_globals or any(".unresolved" in symbol for symbol in symbols):
+            return  # it holds addresses of this process, or a recursive call that only this process can link
         library, description, environment, *rest, environments = result._reduce()
-        payload = serialize.dumps((library, description, _moved(environment), *rest, [*map(_moved, environments)]))
+        parts = library, description, _moved(environment), *rest, [*map(_moved, environments)]
+        payload = serialize.dumps((symbols, parts))
         folder().mkdir(parents=True, exist_ok=True)
         try:
             part.write_bytes(hashlib.sha256(payload).digest() + payload)

@@ -22,7 +22,7 @@ from .faults import explain, readable_errors
 from .packing import Packed
 from .reach import PACKAGE, Reach, is_from
 from .state import BLOCK, CORE, QUESTION, Core
-from .structs import address
+from .structs import address, address_in_python
 
 if TYPE_CHECKING:
     from ..problem import Problem
@@ -92,6 +92,7 @@ class Engine:
         core.provide(lent_sequence=np.zeros(room, np.int32), lent_jobs=np.zeros(room, np.int32))
         if problem.allowed is not None:
             core.provide(restricted=1, allowed=np.ascontiguousarray(problem.allowed, np.uint8).ravel())
+        core.provide(**{f"ask_{question}": ~QUESTIONS.index(question) for question in ANSWERS})  # not linked yet
         if self.kernels.step is not None:
             core.ask_advance = self._adapted("step", self._data)
         elif self.kernels.cost is None:
@@ -102,7 +103,7 @@ class Engine:
     def link(self, *wanted: str) -> None:
         """Compile or load the answers to these questions."""
         for question in wanted:
-            if getattr(self.core, f"ask_{question}"):
+            if getattr(self.core, f"ask_{question}") > 0:
                 continue
             methods, derived = ANSWERS[question]
             if self.in_python.intersection(methods):
@@ -129,6 +130,14 @@ class Engine:
         if core.fault:
             raise self.blame() if self.blame and core.culprit >= 0 else self._explain()
         return answer
+
+    def invoke(self, entry: int, *arguments: object) -> int:
+        """The same for interpreted code, which may ask a question that is not linked yet."""
+        if entry < 0:
+            self.link(QUESTIONS[~entry])
+            entry = getattr(self.core, f"ask_{QUESTIONS[~entry]}")
+            self.handlers[runtime.POLL]()  # which takes the compiling off the clock
+        return self.enter(entry, *map(address_in_python, arguments))
 
     def handle(self) -> None:
         """Serve the request of a kernel."""

@@ -67,7 +67,7 @@ _entries: dict[tuple[str, str], int] = {}
 class Memory:
     """Each attribute of an object that its compiled methods name, laid out in words. Arrays stay where they are."""
 
-    def __init__(self, owner: object) -> None:
+    def __init__(self, owner: object, core: Core) -> None:
         made: type = type(owner)
         self.owner = owner
         self.reach = reach = _builtin_reach(made) if is_from(made, PACKAGE) else _reach_of(made)
@@ -78,7 +78,7 @@ class Memory:
             if isinstance(value := values[name], FunctionType | property):
                 continue
             try:
-                packed = Packed(value)
+                packed = Packed(value, core)
             except InputError as error:
                 excuses[name] = f"self.{name}: {error}; derive what you need from it in prepare"
                 continue

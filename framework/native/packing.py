@@ -2,6 +2,7 @@
 
 import array
 import struct
+import weakref
 from collections.abc import Hashable
 from functools import lru_cache
 
@@ -9,7 +10,7 @@ import numpy as np
 from numba import from_dtype, types
 
 from ..errors import InputError
-from .state import CORE, Core
+from .state import CORE, Core, Plan
 from .structs import Struct, StructPointer, address, layouts
 
 
@@ -23,9 +24,9 @@ class Packed:
     `value` keeps the arrays alive. `form` is equal for values of one type, and much quicker to make than that type.
     """
 
-    def __init__(self, value: object, core: Core | None = None) -> None:
+    def __init__(self, value: object, core: Core) -> None:
         self.words: list[int] = []
-        self._core_address = 0 if core is None else core.address
+        self._core = weakref.proxy(core)  # the one proxy that there is, which its plans hold too
         self.value, self.form = self._pack(value)
         self._memory = array.array("q", [*self.words, 0])
         self.address = self._memory.buffer_info()[0]
@@ -51,11 +52,13 @@ class Packed:
             values, forms = zip(*map(self._pack, value), strict=True) if value else ((), ())
             made = type(value)(*values) if hasattr(value, "_fields") else values
             return made, (type(made), *forms)
-        if isinstance(value, Clock) and self._core_address:
-            self.words.append(self._core_address)
+        if isinstance(value, Clock):
+            self.words.append(self._core.address)
             return value, CORE.name
         if (layout := layouts.get(type(value).__name__)) and layout.made is type(value):
             shared = value if isinstance(value, Struct) else getattr(value, next(iter(layout.fields)))
+            if isinstance(shared, Plan) and shared.core is not self._core:
+                raise InputError("this draft belongs to another run, so take a new one from run.draft()")
             self.words.append(shared.address)
             return value, type(value).__name__
         what = "None" if value is None else f"a {type(value).__name__}"

@@ -12,7 +12,6 @@ from .faults import time_is_up
 from .marks import compiled_as, inline
 from .pointers import Floats, Ints, Longs, address_of, call_address
 from .state import Core, Node, Plan
-from .structs import address_in_python
 
 INFINITY = math.inf
 #: What a kernel may ask of Python, besides the answer to a question.
@@ -49,7 +48,7 @@ def enter(core: Core, entry: int, a: Longs) -> int:
 @compiled_as(call_address)
 def invoke(entry: int, arguments: tuple[object, ...]) -> int:
     """Call a kernel, whose first argument is the core."""
-    return getattr(arguments[0], "engine").enter(entry, *map(address_in_python, arguments[1:]))  # noqa: B009
+    return getattr(arguments[0], "engine").invoke(entry, *arguments[1:])  # noqa: B009
 
 
 def _ask_python(core: Core, request: int) -> None:

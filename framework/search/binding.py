@@ -72,12 +72,11 @@ class Bound:
                 setattr(own, name, copy.copy(value))
         learns = hasattr(own, "learn")
         if interpreted:
-            self.engine.link(*ANSWERS)
             node.entry = fixed_entry_point(runtime.python_operator, OPERATOR)
             node.learn = fixed_entry_point(runtime.python_learner, OPERATOR) if learns else 0
             return
         with compiling:
-            self.memory = Memory(own)
+            self.memory = Memory(own, self.engine.core)
             self.engine.link(*{q for name in self.memory.reach.names for q in _asked_by(name)})
             node.memory, node.entry = self.memory.address, self.memory.entry("run")
             node.learn = self.memory.entry("learn") if learns else 0

@@ -36,7 +36,7 @@ class PopulationSearch(Algorithm):
     def check(self) -> None:
         super().check()
         if self.size is not None:
-            whole(f"{type(self).__name__}'s size", self.size, 1)
+            whole(f"{type(self).__name__}'s size", self.size, 1, 10**6)
 
     def propose(self, run: Run) -> list[Schedule]:
         if not self.members:

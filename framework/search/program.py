@@ -216,7 +216,7 @@ class Program:
             began = time.perf_counter_ns()
 
     def call_function(self, function: Callable[..., object], arguments: tuple[object, ...]) -> None:
-        source, packed = getattr(function, "py_func", function), Packed(arguments)
+        source, packed = getattr(function, "py_func", function), Packed(arguments, self.engine.core)
         if not isinstance(source, FunctionType):
             raise InputError(f"run.call needs a plain function, not {brief(function)}")
         if any(isinstance(array, np.ndarray) and not array.flags.c_contiguous for array in arguments):

@@ -7,13 +7,14 @@ from typing import overload
 import numpy as np
 from numpy.typing import NDArray
 
+from ..derived import kinds_of
 from ..draft import Draft
 from ..errors import InputError, brief, whole
 from ..native import runtime
 from ..native.engine import Engine, in_callback
 from ..operator import ROLES, CompiledOperator, Operator, Part, fitted, name_of
 from ..placing import checked_layout, mended, random_layout
-from ..problem import QUESTIONS, Problem, check_evaluation, kinds_of
+from ..problem import QUESTIONS, Problem, check_evaluation
 from ..schedule import Schedule
 from ..sizing import Sized, sized
 from .archive import Archive

@@ -12,7 +12,7 @@ from harmoflow.framework import Kernels
 from harmoflow.operators import DNEH, IOA, PE, RZ, Annealing, Polish, RandomStart, Trade
 from harmoflow.problems import DPFSP
 
-NAMES = ["default", "iohs", "hs", "bsig", "ig2s", "jaya", "dneh", "ga"]
+NAMES = ["default", "iohs", "hs", "bsig", "ig2s", "jaya", "dneh", "ga", "alns", "memetic"]
 
 
 @pytest.fixture(scope="module")

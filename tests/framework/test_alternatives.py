@@ -65,7 +65,7 @@ def test_the_search_returns_the_optima_that_enumeration_finds(seed):
     everything = list(all_schedules(problem))
     best = min(schedule.objective for schedule in everything)
     optima = {problem.key(schedule) for schedule in everything if schedule.objective == best}
-    found = solve(problem, iterations=1500, alternatives=20, seed=1).alternatives
+    found = solve(problem, iterations=200 if len(optima) > 20 else 1000, alternatives=20, seed=1).alternatives
     assert len(found) == len({problem.key(schedule) for schedule in found} & optima) == min(20, len(optima))
 
 

@@ -1,62 +1,162 @@
-"""The kernel cache."""
+"""Compiling, and the kernel cache."""
 
 import ctypes
+import importlib
+import logging
+import os
+import signal
+import subprocess
+import sys
 
 import numba
+import numpy as np
 import pytest
 
-from harmoflow.framework.native import compiler
+from harmoflow import InputError
+from harmoflow.framework.native import cache, compiler, pipeline
+from harmoflow.framework.native.structs import address
 
-SOURCE = """
-import numba
-
-@numba.njit
-def helper(x):
-    return x + {}
-
-def kernel(x):
-    return helper(x) * FACTOR
-
-FACTOR = {}
-"""
+SOURCES = {
+    "a callee": "@numba.njit\ndef helper(x):\n    return x + {}",
+    "a plain function": "def helper(x, more={}):\n    return x + more",
+    "a constant": "MORE = np.array([{}])\ndef helper(x):\n    return x + MORE[0]",
+    "an IntEnum": "class Size(enum.IntEnum):\n    BIG = {}\ndef helper(x):\n    return x + Size.BIG.value",
+    "a vectorized function": "@numba.vectorize\ndef helper(x):\n    return x + {}",
+    "an overload": "def helper(x): ...\n@numba.extending.overload(helper)\ndef _(x):\n    return lambda x: x + {}",
+}
+KEPT, SIGNATURE = [], numba.int64(numba.int64)
 
 
-def run(addend, factor):
+def run(source, space=None):
     """Compile or load a kernel as a new process would, and call it."""
-    space = {"__name__": "users_module"}
-    exec(SOURCE.format(addend, factor), space)
+    space = space or {"__name__": "users_module"}
+    exec(f"import enum, numba, numpy as np\n{source}\ndef kernel(x):\n    return helper(x)", space)
     KEPT.append(dict(compiler._loaded))
     compiler._loaded.clear()
     return ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64)(compiler.entry_point(space["kernel"], SIGNATURE))(1)
 
 
-KEPT, SIGNATURE = [], numba.int64(numba.int64)
+def adding(number):
+    return run(SOURCES["a callee"].format(number))
 
 
-@pytest.fixture
-def cache(tmp_path, monkeypatch):
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
     monkeypatch.setenv("HARMOFLOW_CACHE", str(tmp_path / "kernels"))
-    return tmp_path / "kernels"
+    yield tmp_path / "kernels"
+    KEPT.append(dict(compiler._loaded))
 
 
-def test_an_edited_callee_or_constant_is_compiled_again(cache):
-    assert [run(1, 10), run(2, 10), run(2, 20), run(1, 10)] == [20, 30, 60, 20]
-    assert len(list(cache.iterdir())) == 3
+@pytest.mark.parametrize("kind", SOURCES)
+def test_an_edit_is_compiled_again(kind):
+    assert [run(SOURCES[kind].format(number)) for number in (10, 20, 10)] == [11, 21, 11]
 
 
-def test_a_cached_kernel_is_not_compiled_again(cache, monkeypatch):
-    run(3, 10)
+def test_a_module_with_a_standard_name_is_the_users_own(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    found = []
+    for number in (30, 400):
+        (tmp_path / "sched.py").write_text(f"import numba\n@numba.njit\ndef more():\n    return {number}\n")
+        monkeypatch.delitem(sys.modules, "sched", raising=False)
+        importlib.invalidate_caches()
+        found.append(run("import sched\ndef helper(x):\n    return x + sched.more()"))
+    del sys.modules["sched"]
+    assert found == [31, 401]
+
+
+def test_what_the_digest_cannot_see_is_not_cached(folder):
+    run(SOURCES["a vectorized function"].format(5))
+    assert not folder.exists()
+
+
+def test_a_second_process_loads_or_compiles_whatever_the_first_has_left(tmp_path):
+    script = tmp_path / "variant.py"
+    script.write_text(
+        """import ctypes, numba
+from harmoflow.framework.native.compiler import entry_point
+@numba.njit
+def down(n):
+    return n + down(n - 1) if n else 0
+def recursive(x):
+    return down(x)
+def hashing(x):
+    return 2 + (hash("a") == x)
+for helper in (recursive, hashing):
+    kernel = entry_point(lambda x: helper(x), numba.int64(numba.int64))
+    print(ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64)(kernel)(3))
+"""
+    )
+    outputs = [subprocess.run([sys.executable, script], capture_output=True, text=True).stdout for _ in range(2)]
+    assert outputs == ["6\n2\n"] * 2
+
+
+def test_a_cached_kernel_is_not_compiled_again(monkeypatch):
+    adding(3)
     monkeypatch.setattr(compiler, "_compile", None)
-    assert run(3, 10) == 40
+    assert adding(3) == 4
 
 
-def test_a_damaged_file_is_replaced(cache):
-    run(4, 10)
-    (file,) = cache.iterdir()
+def test_a_damaged_file_is_replaced(folder):
+    adding(4)
+    (file,) = folder.iterdir()
     file.write_bytes(file.read_bytes()[:200])
-    assert run(4, 10) == 50 and file.stat().st_size > 200
+    assert adding(4) == 5 and file.stat().st_size > 200
 
 
-def test_kernels_work_where_nothing_can_be_written(cache):
-    cache.write_text("a file where the folder should be")
-    assert run(5, 10) == 60
+def test_kernels_work_where_nothing_can_be_written(folder):
+    folder.write_text("a file where the folder should be")
+    assert adding(5) == 6
+
+
+def test_kernels_work_where_numbas_internals_have_changed(folder, monkeypatch):
+    monkeypatch.delattr(cache.CompileResult, "_reduce")
+    assert adding(6) == 7 and not folder.exists()
+
+
+def test_a_failed_write_leaves_no_file(folder, monkeypatch):
+    monkeypatch.setattr(os, "replace", None)
+    assert adding(7) == 8 and not list(folder.iterdir())
+
+
+def test_the_folder_keeps_the_last_used_kernels_and_other_peoples_files(folder, monkeypatch):
+    folder.mkdir()
+    for age, name in enumerate(["new.kernel", "old.kernel", "killed.kernel-part", "thesis.txt"], 1):
+        (folder / name).write_bytes(bytes(10**6))
+        os.utime(folder / name, (10**6 - age,) * 2)
+    monkeypatch.setattr(cache, "MOST_BYTES", 1.5 * 10**6)
+    adding(8)
+    assert sorted(path.name[:7] for path in folder.iterdir()) == ["kernel_", "new.ker", "thesis."]
+
+
+def test_ctrl_c_is_not_lost_where_an_exception_would_be(monkeypatch):
+    def compile_with_a_press(*given):
+        ctypes.CFUNCTYPE(None)(lambda: signal.raise_signal(signal.SIGINT))()  # as in a callback from LLVM
+        return real(*given)
+
+    real = compiler._compile
+    monkeypatch.setattr(compiler, "_compile", compile_with_a_press)
+    with pytest.raises(KeyboardInterrupt):
+        adding(9)
+    monkeypatch.setattr(compiler, "_compile", real)
+    assert adding(9) == 10 and signal.getsignal(signal.SIGINT) is signal.default_int_handler and not pipeline.watchers
+
+
+def test_a_long_compilation_reports_its_progress(monkeypatch, caplog):
+    monkeypatch.setattr(compiler, "_progress", compiler._Progress())
+    monkeypatch.setattr(compiler, "REPORT_INTERVAL", -1)
+    with caplog.at_level(logging.WARNING, "harmoflow"):
+        adding(11)
+        adding(12)
+    assert "off the clock" in caplog.messages[0] and "1 done after" in caplog.messages[-1]
+
+
+def test_numba_without_its_compiler_is_refused(monkeypatch):
+    monkeypatch.setattr(numba.config, "DISABLE_JIT", 1)
+    with pytest.raises(InputError, match=r"NUMBA_DISABLE_JIT is set.*Interpreted"):
+        run(SOURCES["a plain function"].format(1))
+
+
+def test_the_quick_address_of_an_array_is_numpys():
+    array = np.arange(12).reshape(3, 4)[1:]
+    assert address(array) == array.ctypes.data

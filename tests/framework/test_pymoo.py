@@ -12,6 +12,7 @@ from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.algorithms.soo.nonconvex.pso import PSO
 from pymoo.core.population import Population
 from pymoo.operators.crossover.ox import OrderCrossover
+from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.inversion import InversionMutation
 from pymoo.optimize import minimize
 
@@ -24,10 +25,12 @@ from harmoflow.framework import (
     DuplicateSchedules,
     Operator,
     Problem,
+    PymooSearch,
     RandomKeys,
     Representation,
     ScheduleSampling,
 )
+from harmoflow.operators import DNEH
 from harmoflow.problems import DPFSP
 
 ALGORITHMS = [IOHS, HS, BSIG, Jaya, IG2S, Default]
@@ -131,3 +134,34 @@ def test_any_vector_decodes_and_any_schedule_round_trips(representation, jobs, f
 def test_the_vector_is_the_papers_equation_1():
     problem = DPFSP(np.ones((9, 1)), 3)
     assert list(problem.decode([4, 2, 3, 0, 2, 3, 8, 1, 4, 5, 6, 7])) == [[0, 2, 3, 8], [1, 4], [5, 6, 7]]
+
+
+def test_tell_before_ask_is_refused(problem):
+    for search in (IOHS(), IOHS().setup(problem, termination=("n_gen", 3))):
+        with pytest.raises(InputError, match="told before it was asked"):
+            search.tell(infills=Population.new(X=[problem.xl]))
+
+
+def test_cma_es_repeats_with_two_workers(problem):
+    keys = problem.represented(RandomKeys())
+    runs = [solve(keys, CMAES(x0=np.full(20, 1.5), sigma=0.3), iterations=12, seed=1, workers=2) for _ in range(3)]
+    assert runs[0].alternatives == runs[1].alternatives == runs[2].alternatives
+
+
+def test_the_text_of_an_algorithm_of_pymoo_holds_its_settings():
+    texts = {repr(PymooSearch(GA(crossover=SBX(prob=prob, eta=eta)))) for prob in (0.9, 0.1) for eta in (15, 2)}
+    assert len(texts) == 4 and repr(PymooSearch(GA(crossover=SBX(prob=0.9, eta=15)))) in texts
+
+
+def test_the_arguments_of_an_own_algorithm_are_shown_and_can_be_changed():
+    class VNS(Algorithm):
+        slots = ("start",)
+
+        def __init__(self, depth=3):
+            self.depth, self.shakes, self.start = depth, list(range(depth)), DNEH()
+            super().__init__()
+
+        propose = adopt = None
+
+    changed = VNS().changed({"start.neighbour": True}).changed({"depth": 2})
+    assert (repr(changed), changed.shakes) == ("VNS(start=DNEH(neighbour=True), depth=2)", [0, 1])

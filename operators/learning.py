@@ -6,6 +6,7 @@ from math import inf, log, sqrt
 from typing import ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..framework import Draft, InputError, Outcome, Part, Run, register
 from .combinators import Combinator
@@ -44,7 +45,8 @@ class Adaptive(Combinator):
         """Called when a step has ended, for each part that was chosen in it."""
 
     def prepare(self, run: Run) -> None:
-        self.names, self.choices = [name for name, _, _ in self.children()], np.flatnonzero(self.usable(run))
+        self.names = [name for name, _, _ in self.children()]
+        self.choices: NDArray = np.flatnonzero(self.usable(run))
         self.values, self.calls = np.zeros(len(self.names)), np.zeros(len(self.names))
         self.chosen, self.prizes = np.zeros(len(self.names), bool), np.array([*self.rewards, 0], float)
 

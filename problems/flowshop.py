@@ -219,8 +219,9 @@ class Flowshop(Problem):
 
     @cached_property
     def _horizon(self) -> float:
-        """The sum of all durations, which no job ends after."""
-        return sum(float(array.sum()) for array in self.timed_data() if array is not None)
+        """The sum of all durations, which no job ends after, and the last due date."""
+        arrays = [array for array in self.timed_data() if array is not None]
+        return sum(float(array.max() if array is self.due else array.sum(dtype=float)) for array in arrays)
 
     def timed_data(self) -> list[NDArray | None]:
         """All the data that is counted in time and that the objective depends on."""

@@ -9,10 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from harmoflow import read, solve
-from harmoflow.framework.engine import compiled
+from harmoflow.framework.derived import derived
+from harmoflow.framework.native.compiler import entry_point
+from harmoflow.framework.native.pointers import at
 from harmoflow.framework.native.questions import reinsertions
 from harmoflow.framework.native.state import BLOCK, QUESTION
-from harmoflow.framework.native.structs import at
 from harmoflow.problems import DPFSP
 from harmoflow.problems.benchmarks import generate
 
@@ -36,11 +37,11 @@ def compare(in_c, jobs, machines):
     times = np.array(generate(jobs, machines, seed=jobs), np.int32, order="C")
     sequence, other = np.arange(jobs, dtype=np.int32), np.arange(jobs, dtype=np.int32)[::-1].copy()
     best, costs, places = np.zeros(jobs, np.int32), np.zeros(jobs), np.zeros(BLOCK, np.int32)
-    engine = DPFSP(times)._engine()
+    engine = derived(DPFSP(times)).engine(plain=False)
     engine.link("reinsertions")
     repeats = 2 * (1 + 5_000_000 // (jobs * jobs * machines))
     scalar = (in_c, times.ctypes.data, sequence.ctypes.data, jobs, machines, repeats, best.ctypes.data)
-    vector = (engine.enter, compiled(neighbourhoods, QUESTION), 0, sequence.ctypes.data, jobs, repeats, 0)
+    vector = (engine.enter, entry_point(neighbourhoods, QUESTION), 0, sequence.ctypes.data, jobs, repeats, 0)
     vector += (other.ctypes.data, 0, costs.ctypes.data, places.ctypes.data)
     slow, fast = 1e6 * np.median([(seconds(*scalar), seconds(*vector)) for _ in range(15)], axis=0) / repeats
     assert costs.tolist() == best.tolist()

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import InputError
+from .errors import InputError, brief
 from .kernels import Kernels
 from .native.engine import Engine, in_callback
 
@@ -23,7 +23,7 @@ class Derived:
     """What the framework works out from a problem, and keeps until one of its attributes is assigned."""
 
     def __init__(self, problem: "Problem") -> None:
-        self.problem, self._engines = problem, threading.local()
+        self.problem, self._local = problem, threading.local()
 
     @cached_property
     def alone(self) -> NDArray[np.float64]:
@@ -42,21 +42,32 @@ class Derived:
         numbers: dict[Hashable, int] = {}
         return np.array([numbers.setdefault(kind, len(numbers)) for kind in kinds], np.int32)
 
+    def fresh_kernels(self) -> Kernels | None:
+        """The kernels for a run. Making them may take long, so this thread's plain engine gets their step too."""
+        kernels = self.problem.kernels()
+        if kernels is not None and not isinstance(kernels, Kernels):
+            raise InputError(f"{type(self.problem).__name__}.kernels must return Kernels(...), not {brief(kernels)}")
+        if kernels and kernels.step:
+            self._local.stepping = _plain(kernels)
+        return kernels
+
     def engine(self, plain: bool, source: Source | None = None) -> Engine:
         """This thread's engine over the kernels that `source` gives; a plain one uses no accelerated function."""
-        engines, problem = self._engines.__dict__, self.problem
+        engines, problem = self._local.__dict__, self.problem
         if (key := f"{plain} {id(source)}") not in engines:
             in_python = plain and source is None and not hasattr(type(problem).cost, "compiled")
-            kernels = None if in_python else (source(problem) if source else problem.kernels())
-            if plain and kernels:
-                alone = Kernels(
-                    data=kernels.data, step=kernels.step, state_size=kernels.state_size, scale=kernels.scale
-                )
-                kernels = alone if kernels.step else replace(alone, cost=kernels.cost, work=kernels.work)
+            kernels = engines.get("stepping") if plain and source is None else None
+            kernels = None if in_python else kernels or (source(problem) if source else self.fresh_kernels())
+            kernels = _plain(kernels) if plain and kernels else kernels
             if source and not (kernels and (kernels.step or kernels.cost)):
                 raise InputError(f"{type(problem).__name__} needs a cost method, or kernels with a step or a cost")
             engines[key] = Engine(problem, kernels, ["cost"] if in_python else [])
         return engines[key]
+
+
+def _plain(kernels: Kernels) -> Kernels:
+    alone = Kernels(data=kernels.data, step=kernels.step, state_size=kernels.state_size, scale=kernels.scale)
+    return alone if kernels.step else replace(alone, cost=kernels.cost, work=kernels.work)
 
 
 def derived(problem: "Problem") -> Derived:

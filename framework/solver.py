@@ -8,7 +8,7 @@ import numpy as np
 from pymoo.core.algorithm import Algorithm as PymooAlgorithm
 
 from .algorithm import Algorithm
-from .derived import plain_engine
+from .derived import kinds_of, plain_engine
 from .errors import InputError, brief, number, whole
 from .native.matching import matcher
 from .native.plans import blur
@@ -82,7 +82,7 @@ def solve(
         if first is not None:
             run.records.offer(run.schedule(first))
     runs[0].on_poll = progress and _reporter(progress, runs, budget)
-    main, extra = _shares(budget, explorers is not None, pricing * (wanted or 1))
+    main, extra = _shares(budget, explorers is not None, pricing, wanted or 1)
     try:
         team.search(main)
         if explorers:
@@ -143,9 +143,12 @@ def _budget(time: float | None, iterations: int | None, work: int | None) -> Bud
     )
 
 
-def _shares(budget: Budget, exploring: bool, reserve: float) -> tuple[Budget, Budget]:
-    """The budgets of the search, and of that for alternatives. `reserve` seconds are kept for the final pricing."""
-    seconds = budget.seconds and max(budget.seconds / 2, budget.seconds - reserve)
+def _shares(budget: Budget, exploring: bool, pricing: float, schedules: int) -> tuple[Budget, Budget]:
+    """The budgets of the search, and of that for alternatives. Time is kept for the end, where a schedule may have
+    to be completed, and each takes `pricing` seconds."""
+    seconds = budget.seconds
+    if seconds is not None:
+        seconds = max(seconds / 10, seconds - 2 * pricing - min(schedules * pricing, EXPLORING * seconds))
     iterations = budget.iterations and 2 + math.ceil(budget.iterations * EXPLORING)
     extra = Budget(seconds, iterations, budget.work and math.ceil(budget.work * EXPLORING))
     return budget._replace(seconds=seconds and seconds * (1 - EXPLORING * exploring)), extra
@@ -166,8 +169,9 @@ def _warm_up(problem: Problem) -> float:
     """Load what the end of a run needs. Returns about how many seconds the plain cost of a schedule takes."""
     engine, factory = plain_engine(problem), 0 if problem.allowed is None else int(problem.allowed[0].argmax())
     jobs = np.arange(problem.jobs) if problem.allowed is None else np.flatnonzero(problem.allowed[:, factory])
-    sample = jobs[: max(1, min(500, problem.jobs // problem.factories))].astype(np.int32)
+    sample = jobs[:500].astype(np.int32)
     matcher()
+    kinds_of(problem)
     began = now()
     engine.ticks(sample, starts_of([len(sample)]), factory)
     return (now() - began) / 1e9 * problem.jobs / len(sample)

@@ -3,10 +3,9 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 from math import inf, log, sqrt
-from typing import ClassVar
+from typing import ClassVar, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..framework import Draft, InputError, Outcome, Part, Run, register
 from .combinators import Combinator
@@ -46,7 +45,7 @@ class Adaptive(Combinator):
 
     def prepare(self, run: Run) -> None:
         self.names = [name for name, _, _ in self.children()]
-        self.choices: NDArray = np.flatnonzero(self.usable(run))
+        self.choices = cast(Sequence[int], np.flatnonzero(self.usable(run)))
         self.values, self.calls = np.zeros(len(self.names)), np.zeros(len(self.names))
         self.chosen, self.prizes = np.zeros(len(self.names), bool), np.array([*self.rewards, 0], float)
 

@@ -188,7 +188,7 @@ class Flowshop(Problem):
     def ticks(self, values: ArrayLike) -> NDArray[np.float64]:
         """Times of this instance in ticks."""
         given = np.asarray(values)
-        scaled = given.astype(float)
+        scaled = given.astype(float, order="C")
         if self.scale != 1:
             scaled *= self.scale
         return np.rint(scaled, out=scaled) if self.whole and given.dtype.kind not in "iu" else scaled

@@ -126,4 +126,4 @@ class Setups(BuiltinShop):
 
     @cached_property
     def _data(self) -> ShopWithSetups:
-        return ShopWithSetups(self.shop, np.ascontiguousarray(self.ticks(self.setups).transpose(1, 2, 0)))
+        return ShopWithSetups(self.shop, self.ticks(self.setups.transpose(1, 2, 0)))

@@ -7,7 +7,7 @@ from typing import overload
 import numpy as np
 from numpy.typing import NDArray
 
-from ..derived import kinds_of
+from ..derived import derived
 from ..draft import Draft
 from ..errors import InputError, brief, whole
 from ..native import runtime
@@ -50,9 +50,8 @@ class Run:
 
     def _connect(self, saved: Mapping[str, Mapping[str, object]]) -> None:
         problem = self.problem
-        kinds_of(problem)  # from here on its data is fixed
         overridden = [name for name in QUESTIONS if getattr(type(problem), name) is not getattr(Problem, name)]
-        self.engine = Engine(problem, problem.kernels(), overridden)
+        self.engine = Engine(problem, derived(problem).fresh_kernels(), overridden)
         self.clock = Clock(self.engine.core)
         self.records = Records(self.engine, self.clock, self.archive)
         self.program = Program(self, self.engine, saved)

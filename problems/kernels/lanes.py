@@ -3,6 +3,7 @@
 Job number `jobs` is a dummy of no length. It stands before and after each sequence, so the ends need no special case.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -65,7 +66,8 @@ def words(problem: Flowshop, setups: NDArray[np.float64] | None = None) -> Words
     rows = np.zeros((len(shop.times), jobs + 1, (machines + 6) // 4 * 4), np.uint32)
     rows[:, :jobs, :machines] = shop.times
     rows[:, :jobs, machines : machines + 3] = np.column_stack((shop.release, due, weights))
-    changes = np.zeros((jobs + 1, jobs + 1, 0 if setups is None else (machines + 3) // 4 * 4), np.uint32)
+    shape = jobs + 1, jobs + 1, 0 if setups is None else machines
+    changes = np.zeros(math.prod(shape) + 4, np.uint32)[:-4].reshape(shape)  # `gather` reads whole fours
     if setups is not None:
         changes[:jobs, :jobs, :machines] = setups
         changes[jobs, :jobs, :machines] = setups.diagonal().T

@@ -1,7 +1,6 @@
 """The abstract algorithm: slots filled with operators, behind pymoo's interface."""
 
 import copy
-import inspect
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence, Set
@@ -21,7 +20,7 @@ from pymoo.util.display.single import SingleObjectiveOutput
 
 from .derived import plain_engine
 from .errors import InputError, unknown
-from .operator import CompiledOperator, Operator, copied, descend, fitted, name_of, shown_value
+from .operator import CompiledOperator, Operator, copied, descend, fitted, name_of, shown_value, signature_of
 from .problem import Problem
 from .registry import lookup
 from .schedule import Schedule
@@ -30,7 +29,7 @@ from .search.clock import now
 from .search.run import Run
 
 _STAND_INS = {"start": "RandomStart", "accept": "AcceptBetter", "replace": "ReplaceWorst"}
-_PYMOO_OPTIONS = {*inspect.signature(PymooAlgorithm).parameters, "progress"} - {"kwargs"}
+_PYMOO_OPTIONS = {*signature_of(PymooAlgorithm), "progress"} - {"kwargs"}
 
 
 class Algorithm(PymooAlgorithm, ABC):
@@ -106,7 +105,7 @@ class Algorithm(PymooAlgorithm, ABC):
 
     def parameters(self) -> dict[str, object]:
         """The slots, the options, and each other argument of the constructor that an attribute of its name holds."""
-        accepted = [name for name in inspect.signature(type(self)).parameters if name in vars(self)]
+        accepted = [name for name in signature_of(type(self)) if name in vars(self)]
         own = [name for name in accepted if name not in _PYMOO_OPTIONS]
         return {name: getattr(self, name) for name in (*self.slots, *self.options, *own)}
 
@@ -123,7 +122,7 @@ class Algorithm(PymooAlgorithm, ABC):
                     raise InputError(f"{path!r} leads nowhere: {type(self).__name__}'s {head} holds no operator")
                 value = holder.changed(rest, value)
             if head not in (*self.slots, *self.options):  # the constructor may derive more from it
-                accepted = inspect.signature(type(self)).parameters
+                accepted = signature_of(type(self))
                 declared = {name: parameters[name] for name in (*self.slots, *self.options) if name not in accepted}
                 arguments = {name: item for name, item in (parameters | {head: value}).items() if name in accepted}
                 twin = type(self)(**arguments)
@@ -146,7 +145,7 @@ class Algorithm(PymooAlgorithm, ABC):
         return self.changed({path: None})
 
     def __repr__(self) -> str:
-        accepted = inspect.signature(type(self)).parameters
+        accepted = signature_of(type(self))
         shown = {name: value for name, value in self.parameters().items() if name in accepted or value is not None}
         return f"{type(self).__name__}({', '.join(f'{name}={shown_value(value)}' for name, value in shown.items())})"
 
@@ -155,7 +154,7 @@ class Algorithm(PymooAlgorithm, ABC):
         twin = copy.copy(self)
         Algorithm.__init__(twin)
         twin.__dict__.pop("_run", None)
-        return copied(twin, type(self).__name__)
+        return copied(twin, type(self).__name__, keep=[getattr(twin, slot) for slot in self.slots])
 
     # pymoo's side
 

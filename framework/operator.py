@@ -73,10 +73,13 @@ class Operator(ABC):
         return True
 
     def parameters(self) -> dict[str, object]:
-        names = [name for name, p in _signature(type(self)).items() if p.kind != p.VAR_KEYWORD]
+        names = [name for name, p in signature_of(type(self)).items() if p.kind != p.VAR_KEYWORD]
         for name in names:
             if not hasattr(self, name):
-                raise InputError(f"{type(self).__name__} must keep its parameter {name!r} in an attribute of that name")
+                raise InputError(
+                    f"{type(self).__name__} must keep its parameter {name!r} in an attribute of that name, which it "
+                    "sets before it calls super().__init__"
+                )
         return {name: getattr(self, name) for name in names}
 
     def __post_init__(self) -> None:
@@ -86,7 +89,8 @@ class Operator(ABC):
                 _check(type(self).__name__, name, getattr(self, name), kinds, self.ranges.get(name))
         for name, roles in self.slots.items():
             value, where = getattr(self, name), f"{type(self).__name__}'s {name}"
-            if name == _variadic(type(self)):
+            is_many = get_origin(annotations_of(type(self)).get(name, (None,))[0]) in (tuple, list, Sequence)
+            if name == _variadic(type(self)) or (is_many and isinstance(value, tuple | list)):
                 setattr(self, name, tuple(fitted(item, roles, where, True) for item in value))
             else:
                 setattr(self, name, fitted(value, roles, where, name in self.optional))
@@ -162,11 +166,23 @@ class CompiledOperator(Operator):
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         builder = next(base for base in cls.__mro__ if "__init__" in vars(base))
+        declared = {name: hint for name, hint in inspect.get_annotations(cls).items() if "ClassVar" not in str(hint)}
+        for name in declared:
+            if callable(getattr(CompiledOperator, name, None)):
+                raise InputError(f"{cls.__name__}'s parameter {name!r} would hide a method of operators; rename it")
         if builder is object or (builder is not cls and "__dataclass_fields__" in vars(builder)):
             specified = {name: value for name, value in vars(cls).items() if isinstance(value, Field)}
             dataclass(cls, repr=False)
             for name in specified.keys() - vars(cls).keys():  # so that a decorator @dataclass finds them again
                 setattr(cls, name, specified[name])
+        elif builder is not cls and declared:
+            _add_keywords(cls, declared)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name, kinds in annotations_of(type(self)).items():
+            if kinds == (int,) and name != _variadic(type(self)) and hasattr(self, name):
+                whole(f"{type(self).__name__}'s {name}", getattr(self, name), -(2**63), 2**63 - 1)
 
     @abstractmethod
     def run(self, draft: "Draft") -> bool | None:
@@ -213,15 +229,35 @@ def fitted(part: object, roles: Sequence[str], where: str, optional: bool = Fals
     return part
 
 
-def copied(thing: T, name: str) -> T:
-    """A deep copy. Each run and each worker needs its own."""
+def copied(thing: T, name: str, keep: Sequence[object] = ()) -> T:
+    """A deep copy, since each run and each worker needs its own. What it is to `keep` has been copied already."""
     try:
-        return copy.deepcopy(thing)
+        return copy.deepcopy(thing, {id(item): item for item in keep})
     except Exception as error:
         raise InputError(
             f"{name} cannot be copied ({type(error).__name__}: {error}), but each run works on a copy; keep a lock, "
             "an open file or the like outside it, or make it in prepare"
         ) from error
+
+
+def _add_keywords(cls: type[Operator], declared: Mapping[str, object]) -> None:
+    """Let a class whose base has a constructor of its own take its annotated attributes as keywords."""
+    inherited, keyword = cls.__init__, inspect.Parameter.KEYWORD_ONLY
+    added = [
+        inspect.Parameter(name, keyword, default=getattr(cls, name, inspect.Parameter.empty), annotation=hint)
+        for name, hint in declared.items()
+    ]
+    kept = [p for p in inspect.signature(inherited).parameters.values() if p.name not in declared]
+
+    def build(self: Operator, *arguments: object, **named: object) -> None:
+        given = inspect.Signature(added).bind(**{name: named.pop(name) for name in declared if name in named})
+        given.apply_defaults()
+        vars(self).update(given.arguments)
+        shared = inspect.signature(inherited).parameters.keys() & declared.keys()
+        inherited(self, *arguments, **named, **{name: given.arguments[name] for name in shared})
+
+    setattr(build, "__signature__", inspect.Signature(sorted([*kept, *added], key=lambda p: p.kind)))  # noqa: B010
+    setattr(cls, "__init__", build)  # noqa: B010
 
 
 def _depth(operator: Operator, known: int = 1) -> int:
@@ -277,12 +313,13 @@ def shown_value(value: object) -> str:
 @cache
 def annotations_of(cls: type) -> dict[str, tuple[object, ...]]:
     """For each parameter, the types that its annotation allows."""
-    hints = {name: parameter.annotation for name, parameter in _signature(cls).items()}
+    hints = {name: parameter.annotation for name, parameter in signature_of(cls).items()}
     return {name: get_args(hint) if get_origin(hint) in (Union, UnionType) else (hint,) for name, hint in hints.items()}
 
 
 @cache
-def _signature(cls: type) -> Mapping[str, inspect.Parameter]:
+def signature_of(cls: type) -> Mapping[str, inspect.Parameter]:
+    """The parameters of a class's constructor."""
     if cls.__init__ is object.__init__:  # type: ignore[misc]
         return {}
     try:
@@ -291,5 +328,6 @@ def _signature(cls: type) -> Mapping[str, inspect.Parameter]:
         return inspect.signature(cls).parameters
 
 
+@cache
 def _variadic(cls: type) -> str:
-    return next((name for name, p in _signature(cls).items() if p.kind == p.VAR_POSITIONAL), "")
+    return next((name for name, p in signature_of(cls).items() if p.kind == p.VAR_POSITIONAL), "")

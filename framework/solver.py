@@ -169,12 +169,14 @@ def _warm_up(problem: Problem) -> float:
     """Load what the end of a run needs. Returns about how many seconds the plain cost of a schedule takes."""
     engine, factory = plain_engine(problem), 0 if problem.allowed is None else int(problem.allowed[0].argmax())
     jobs = np.arange(problem.jobs) if problem.allowed is None else np.flatnonzero(problem.allowed[:, factory])
-    sample = jobs[:500].astype(np.int32)
     matcher()
     kinds_of(problem)
-    began = now()
-    engine.ticks(sample, starts_of([len(sample)]), factory)
-    return (now() - began) / 1e9 * problem.jobs / len(sample)
+    seconds, stride = math.inf, 1 + len(jobs) // 500
+    for first in (0, stride // 2):  # scattered in memory, as a schedule's jobs are
+        sample, began = jobs[first::stride].astype(np.int32), now()
+        engine.ticks(sample, starts_of([len(sample)]), factory)
+        seconds = min(seconds, (now() - began) / 1e9 * problem.jobs / len(sample))
+    return seconds
 
 
 def _reporter(

@@ -52,6 +52,8 @@ class Adaptive(Combinator):
     def run(self, draft: Draft) -> None:
         if len(self.choices):
             choice = self.choose(draft)
+            if not 0 <= choice < len(self.calls):
+                raise IndexError("choose must return the index of a part, one of self.choices")
             self.chosen[choice] = True
             self.calls[choice] += 1
             draft.apply(self.operators[choice])

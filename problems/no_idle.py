@@ -51,6 +51,8 @@ def step(shop: Shop, factory: int, state: State, previous: int, job: int) -> flo
 class Scratch(NamedTuple):
     shop: Shop
     later: Array  # one number for each position
+    lags: Array  # one for each machine
+    differences: Array
     clock: Clock
 
 
@@ -59,11 +61,15 @@ def cost(work: Scratch, factory: int, sequence: Jobs) -> float:
     """O(n M). Tardiness has no step function, since each new job may change how late every earlier one is."""
     shop = work.shop
     table, machines, end, total = own(shop.times, factory), shop.times.shape[2], 0.0, 0.0
+    lags, differences = work.lags, work.differences
     for machine in range(machines):
-        lag = difference = 0.0
-        for job in sequence:
+        lags[machine] = differences[machine] = 0.0
+    for job in sequence:
+        for machine in range(machines):
             wait, shift = _terms(shop, table, job, machine)
-            lag, difference = max(lag, difference + wait), difference + shift
+            lags[machine] = max(lags[machine], differences[machine] + wait)
+            differences[machine] += shift
+    for lag in lags:
         end += lag
     for job in sequence:
         end += shop.times[table, job, machines - 1]
@@ -155,8 +161,9 @@ class NoIdle(BuiltinShop):
         """A job that is longer on a machine than on the one before can fill a gap, so the cost may even fall."""
         if not self.has_tails:
             return np.full(self.jobs, -np.inf)
-        times = self.shop.times
-        return (times[:, :, -1] - np.maximum(np.diff(times, axis=2), 0).sum(axis=2)).min(axis=0) / self.scale
+        portions = np.array_split(self.shop.times, 1 + self.shop.times.size // 50_000, axis=1)  # which fit the cache
+        least = [times[:, :, -1] - np.diff(times, axis=2).clip(0).sum(axis=2) for times in portions]
+        return np.hstack(least).min(axis=0) / self.scale
 
     def plain_kernels(self) -> Kernels:
         if self.objective == "tardiness":
@@ -174,4 +181,4 @@ class NoIdle(BuiltinShop):
         return np.maximum(ends - times, 0), 0, ends
 
     def _scratch(self) -> Scratch:
-        return Scratch(self.shop, np.zeros(self.jobs + 1), Clock())
+        return Scratch(self.shop, np.zeros(self.jobs + 1), np.zeros(self.machines), np.zeros(self.machines), Clock())

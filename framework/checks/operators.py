@@ -9,15 +9,20 @@ import numpy as np
 
 from ..derived import plain_engine
 from ..errors import InputError, unknown, whole
-from ..operator import ROLES, Operator, Part, fitted, shown_value
+from ..operator import ROLES, CompiledOperator, Operator, Part, fitted, shown_value
 from ..placing import checked, random_layout
 from ..problem import Problem
 from ..registry import lookup
 from ..schedule import Schedule
+from ..search.clock import now
 from ..search.run import Run
 from .common import CheckError, checking, close, exceeds, instances, pickled, shown
 
 Arguments = tuple[Schedule | list[Schedule], ...]
+#: An operator that takes longer than this many seconds for so few jobs is taken never to end.
+PATIENCE, FEW_JOBS = 10.0, 10
+#: Above this many jobs, the interpreter would make the check slow.
+MOST_INTERPRETED = 40
 
 
 def check_operator(
@@ -52,6 +57,13 @@ def check_operator(
                         raise CheckError(
                             f"it gives {_listed(result)} and then {_listed(again)}; draw random numbers only from "
                             "run.rng or draft.rng, and keep state only in the operator"
+                        )
+            if isinstance(subject, CompiledOperator) and problem.jobs <= MOST_INTERPRETED:
+                with checking("its result in the interpreter", where):
+                    if (again := _applied(subject, role, problem, arguments, start, interpreted=True)) != result:
+                        raise CheckError(
+                            f"it gives {_listed(result)} compiled, and {_listed(again)} interpreted; sort with "
+                            'kind="mergesort", loop over no set, and keep whole numbers below 2**63'
                         )
             with checking("its result when time is up", where):
                 _applied(subject, role, problem, arguments, start, expired=True)
@@ -104,17 +116,27 @@ def _arguments(problem: Problem, role: str, rng: np.random.Generator) -> Iterato
 
 
 def _applied(
-    operator: Operator, role: str, problem: Problem, arguments: Arguments, seed: int, expired: bool = False
+    operator: Operator,
+    role: str,
+    problem: Problem,
+    arguments: Arguments,
+    seed: int,
+    expired: bool = False,
+    interpreted: bool = False,
 ) -> Schedule | list[Schedule] | bool:
     """Apply a fresh copy in a fresh run, as a slot of this role would, and check what comes back."""
     run = Run(problem, seed)
-    bound = run.program.bind(role, copy.deepcopy(operator), role)
+    bound = run.program.bind(role, copy.deepcopy(operator), role, interpreted)
     if role not in ("start", "insert"):
         known = arguments[0] if isinstance(arguments[0], list) else [arguments[-1]]
         run.records.offer(min(map(run.schedule, known), key=lambda schedule: schedule.objective))  # type: ignore[arg-type]
+    run.clock.limit(PATIENCE if problem.jobs <= FEW_JOBS else None, None, now())
+    run.engine.core.clock_weight = 0  # so that its progress repeats
     if expired:
         run.clock.stop()
     result = run.program.call(bound, *arguments)
+    if run.expired and not expired:
+        raise CheckError(f"it has not ended after {PATIENCE:g} s; a loop must end by itself, also among equal moves")
     if isinstance(result, bool):
         return result
     if result == [] and not (expired and role == "vary"):

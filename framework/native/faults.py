@@ -26,6 +26,13 @@ from .state import CORE, Core
 
 # Since numba 0.61 one of its errors stands outside the family.
 _REFUSALS = (errors.NumbaError, getattr(errors, "UnsupportedBytecodeError", errors.NumbaError))
+#: Plain words for those of numba's refusals that a newcomer meets first.
+_PLAINLY = {
+    r"Invalid use of (float|int|bool)\w* with parameters": "this is a number, not a method; leave out the ()",
+    r"Invalid use of getiter with parameters \((float|int)": "a loop cannot run over a number; write range(...)",
+    r"Unknown attribute '\w+' of type Swap": "a Swap has only job, partner and gain; make it by draft.swap",
+    r"numba has no (max|min)\(.*key=": "numba's max and min take no key; write a loop",
+}
 
 
 class TimeUp(BaseException):
@@ -189,8 +196,9 @@ def _cause(text: str) -> str:
     lines = [line.strip() for line in text.splitlines()]
     lines = [line for line in lines if line and not line.startswith("Failed in nopython mode pipeline")] or [""]
     if lines[0].startswith("No implementation of function") and len(lines) > 1:
-        return f"numba has no {lines[1].removeprefix('>>> ')}"
-    return re.sub(r" Raised from .*", "", lines[0])[:300]
+        lines[0] = f"numba has no {lines[1].removeprefix('>>> ')}"
+    plain = [words for pattern, words in _PLAINLY.items() if re.match(pattern, lines[0])]
+    return plain[0] if plain else re.sub(r" Raised from .*", "", lines[0])[:300]
 
 
 def _quoted(file: str, line: int) -> str:

@@ -1,6 +1,5 @@
 """The `self` of a compiled operator, and the entry points of its methods."""
 
-import math
 from collections.abc import Hashable, Sequence
 from functools import cache, lru_cache
 from types import FunctionType
@@ -43,7 +42,9 @@ def last_outcome(core: Core) -> Outcome:
 
 
 def members_of(made: type) -> dict[str, object]:
-    return {name: member for base in reversed(made.__mro__) for name, member in vars(base).items()}
+    """The attributes of a class and of its bases, without the special ones."""
+    bases = reversed(made.__mro__[:-1])
+    return {name: member for base in bases for name, member in vars(base).items() if name[-2:] != "__"}
 
 
 def _reach_of(made: type) -> Reach:
@@ -111,7 +112,7 @@ class Memory:
             if core.stopped and not node.judges:
                 return 0
             verdict = as_number(load(kind, node.memory).run(Draft(plan)))
-            require(core, not (node.judges and math.isnan(verdict)), NO_VERDICT, 0, 0)
+            require(core, not node.judges or verdict == 0 or verdict == 1, NO_VERDICT, 0, 0)
             return verdict > 0
 
         def learn(core: Core, node: Node, plan: Plan) -> int:

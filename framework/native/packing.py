@@ -40,10 +40,10 @@ class Packed:
             table = np.ascontiguousarray(value)  # it has no owner and no parent, so numba counts no references
             self.words += (0, 0, table.size, table.itemsize, address(table), *table.shape, *table.strides)
             return table, (np.ndarray, table.dtype, table.ndim, table.flags.writeable)
-        if isinstance(value, float | np.floating):
+        if isinstance(value, (float, np.floating)):
             self.words += struct.unpack("q", struct.pack("d", value))
             return float(value), "float64"
-        if isinstance(value, int | np.integer | np.bool_):
+        if isinstance(value, (int, np.integer, np.bool_)):
             if not -(2**63) <= int(value) < 2**63:
                 raise InputError("compiled code holds whole numbers in 64 bits, so give a larger one as a float")
             self.words.append(int(value))

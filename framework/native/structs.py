@@ -57,7 +57,7 @@ class StructPointer(types.Type):
         if offset is None:
             return f"{layout.made.__name__}'s {name} cannot be assigned to"
         if not isinstance(kind, types.Number | types.Boolean):
-            return f"self.{name} cannot be replaced in compiled code; change it in place, by [:] or by copy_from"
+            return f"self.{name} cannot be replaced in compiled code; write self.{name}[:] to fill it, or use copy_from"
         if kind != given and kind != types.float64 and not (kind == types.int64 and given in types.integer_domain):
             return f"self.{name} starts as {kind}, so it cannot hold {given}; start it as such a value, such as 0.0"
         return None
@@ -86,22 +86,27 @@ def address(array: NDArray[np.generic]) -> int:
 
 def address_in_python(value: object) -> int:
     """The address of an array or a structure; a number as it is."""
-    if isinstance(value, np.ndarray | memoryview):
+    if isinstance(value, (np.ndarray, memoryview)):
         return address(np.asarray(value))
-    return value if isinstance(value, int | np.integer) else value.address  # type: ignore[attr-defined,return-value]
+    return value if isinstance(value, (int, np.integer)) else value.address  # type: ignore[attr-defined,return-value]
 
 
 class _Reference:
     """A pointer field. Python reads back the object that it stored, which is thereby kept alive."""
 
     def __init__(self, name: str) -> None:
-        self.name = name
+        self.name, self.slot = name, f"{name} address"
 
     def __set__(self, struct: Struct, value: object) -> None:
-        vars(struct)[self.name] = value.data if isinstance(value, np.ndarray) else value
-        if isinstance(value, list):
-            value = vars(struct)[f"{self.name} addresses"] = np.array([item.address for item in value], np.int64)
-        setattr(struct, f"{self.name} address", address_in_python(value))
+        if isinstance(value, np.ndarray):
+            struct.__dict__[self.name], target = value.data, address(value)
+        elif isinstance(value, list):
+            addresses = np.array([item.address for item in value], np.int64)
+            struct.__dict__.update({self.name: value, f"{self.slot}es": addresses})
+            target = address(addresses)
+        else:
+            struct.__dict__[self.name], target = value, address_in_python(value)
+        setattr(struct, self.slot, target)
 
 
 def shared(struct: C) -> C:
@@ -169,7 +174,13 @@ class _Attributes(AttributeTemplate):
         if isinstance(member, FunctionType):
             return _Method(struct, struct.routine(member))
         near = get_close_matches(name, [*layout.fields, *dir(layout.made)], n=1, cutoff=0.7)
-        hint = f"; did you mean {near[0]!r}?" if near else "; give it a first value in prepare" * layout.pythonic
+        public = [each for each in vars(layout.made) if each[0] != "_"]
+        if near:
+            hint = f"; did you mean {near[0]!r}?"
+        elif layout.pythonic:
+            hint = "; give it a first value in prepare, which calls super().prepare(run) if a base class needs that"
+        else:
+            hint = f"; it has {', '.join(public)}" if len(public) < 6 else ""
         raise TypingError(f"{layout.made.__name__} has no attribute {name!r}{hint}")
 
 

@@ -263,7 +263,7 @@ class Program:
             verdict = bound.own.run(Draft(sheet.plan))
         except TimeUp:
             return False
-        if verdict is None and bound.node.judges:
+        if bound.node.judges and verdict not in (True, False):
             raise InputError(f"{_title(bound)} failed: {NO_VERDICT}")
         return bool(verdict)
 

@@ -15,13 +15,13 @@ TIES = 8
 
 class Records:
     def __init__(self, engine: Engine, clock: Clock, archive: Archive) -> None:
-        self._core, self._clock, self.archive = engine.core, clock, archive
+        self._engine, self._core, self._clock, self.archive = engine, engine.core, clock, archive
         self.best: Schedule | None = None
         self.trace: list[tuple[float, int, float]] = []
         #: The best schedule as kernels see it.
         self.sheet = Sheet(engine, frozen=True)
-        self._ties = [Sheet(engine) for _ in range(TIES)]
-        self._core.provide(best=self.sheet.plan, ties=[sheet.plan for sheet in self._ties])
+        self._ties: list[Sheet] = []
+        self._core.best = self.sheet.plan
         self._core.best_objective, self._core.tolerance = math.inf, archive.tolerance
 
     def offer(self, schedule: Schedule) -> bool:
@@ -43,6 +43,9 @@ class Records:
             self._core.tie_room = eagerly or self._core.iteration % 64 == 0
         else:
             self._core.tie_room = TIES if eagerly else 1
+        if missing := [Sheet(self._engine) for _ in range(self._core.tie_room - len(self._ties))]:
+            self._ties += missing
+            self._core.ties = [sheet.plan for sheet in self._ties]
 
     def collect(self, ties: bool = True) -> None:
         """Take over what a compiled loop has found."""

@@ -12,7 +12,7 @@ import tarfile
 import tempfile
 import time
 from pathlib import Path
-from statistics import fmean, geometric_mean, stdev
+from statistics import fmean, geometric_mean, median, stdev
 
 ROOT = Path(__file__).resolve().parent.parent
 INSTANCES = ["Ta002_2", "Ta021_4", "Ta041_3", "Ta051_6", "Ta071_5", "Ta081_2", "Ta101_4"]
@@ -56,9 +56,10 @@ def equal_iterations(versions):
     for algorithm, iterations in ITERATIONS.items():
         ratios, same = [], 0
         for name in INSTANCES:
-            runs = [[v.solve(name, algorithm, iterations=iterations, seed=1) for v in versions] for _ in range(6)]
-            old, new = (min(run["seconds"] for run in side) for side in zip(*runs[1:], strict=True))
-            ratios.append(new / old)
+            runs, end = [], time.perf_counter() + 1.5
+            while len(runs) < 3 or (time.perf_counter() < end and len(runs) < 30):
+                runs.append([version.solve(name, algorithm, iterations=iterations, seed=1) for version in versions])
+            ratios.append(median(new["seconds"] / old["seconds"] for old, new in runs))
             same += runs[0][0]["schedule"] == runs[0][1]["schedule"]
         worst = f"{max(ratios):.2f} on {INSTANCES[ratios.index(max(ratios))]}"
         print(f"| {algorithm} | {geometric_mean(ratios):.2f} | {worst} | {same} of {len(INSTANCES)} |", flush=True)
@@ -74,6 +75,8 @@ def equal_time(versions):
 
 
 def main(commit, *wanted):
+    if hasattr(os, "sched_setaffinity"):  # one core for both, since cores may differ in speed
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     archive = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, capture_output=True).stdout
     with tempfile.TemporaryDirectory() as folder:
         old, new = Path(folder, "old"), Path(folder, "new")

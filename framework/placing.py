@@ -1,6 +1,7 @@
 """Turn sequences from outside into valid ones: check them, or mend them."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from numbers import Integral
 from typing import TYPE_CHECKING
 
@@ -60,7 +61,12 @@ def checked_layout(problem: "Problem", order: Sequence[int] | NDArray[np.integer
 def _is_permutation(jobs: NDArray[np.integer]) -> bool:
     ordered = jobs.copy()
     ordered.sort()
-    return ordered.tobytes() == np.arange(len(jobs), dtype=jobs.dtype).tobytes()
+    return ordered.tobytes() == _counted(len(jobs), jobs.dtype)
+
+
+@lru_cache(maxsize=4)
+def _counted(count: int, kind: np.dtype) -> bytes:
+    return np.arange(count, dtype=kind).tobytes()
 
 
 def _job(problem: "Problem", job: int) -> str:

@@ -173,8 +173,8 @@ class Problem(PymooProblem, Editable, ABC):
 
     def key(self, schedule: Schedule) -> Hashable:
         """A value that two schedules share just when they differ only in the order of interchangeable factories."""
-        order, starts = schedule.order.tobytes(), (4 * schedule.starts).tolist()
-        return tuple(sorted((kind, order[starts[f] : starts[f + 1]]) for f, kind in enumerate(kinds_of(self).tolist())))
+        order, starts, kinds = schedule.order.tobytes(), schedule.starts.tolist(), kinds_of(self).tolist()
+        return tuple(sorted([(kind, order[4 * starts[f] : 4 * starts[f + 1]]) for f, kind in enumerate(kinds)]))
 
     def distance(self, a: Schedule, b: Schedule) -> int:
         """How many jobs change factory or order between two schedules; `difference` names them."""

@@ -42,9 +42,8 @@ class Schedule:
         summed: bool,
         origin: object = None,
     ) -> None:
-        order.setflags(write=False)
-        starts.setflags(write=False)
-        ticks.setflags(write=False)
+        for array in (order, starts, ticks):
+            array.setflags(write=False)
         costs = ticks.tolist()
         value = sum(costs) if summed else max(costs)
         keep = super().__setattr__

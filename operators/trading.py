@@ -51,7 +51,7 @@ class Trade(CompiledOperator):
         size = jobs if self.remembers else 0
         self.exchanged = np.zeros((size, size))  # [leaver, arrival]: the cost of the leaver's factory
         self.joined = np.zeros((factories, size))  # [factory, arrival]
-        self.left = np.zeros(size)  # [leaver]
+        self.left = np.zeros(size)  # [leaver]: the cost of its factory without it, or -1 until that is needed
         self.here, self.there = np.zeros(jobs), np.zeros(jobs)
 
     @unchecked
@@ -100,6 +100,8 @@ class Trade(CompiledOperator):
     def best_remembered(self, draft: Draft, job: int, best: Deal) -> Deal:
         """The same from the table."""
         home, line, jobs, first = draft.factory_of(job), slack_line(draft, REACH), draft.jobs(), 0
+        if self.left[job] < 0:
+            self.left[job] = draft.cost_without(job)
         here, there = self.exchanged[job], self.exchanged[:, job]
         for other in range(draft.factories):
             partners = jobs[first : first + draft.size(other)]
@@ -124,6 +126,6 @@ class Trade(CompiledOperator):
                 draft.price_arrivals(factory, self.joined[factory])
                 for job in draft.jobs(factory):
                     draft.price_arrivals(factory, self.exchanged[job], leaver=job)
-                    self.left[job] = draft.cost_without(job)
+                    self.left[job] = -1
         self.known.copy_from(draft)
         self.known_in = draft.iteration

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from ..schedule import Schedule
 from .compiler import entry_point
 from .pointers import Ints, Longs, at
+from .structs import address
 
 
 def match(a: Schedule, b: Schedule, kinds: NDArray[np.int32]) -> tuple[int, NDArray[np.int32]]:
@@ -22,7 +23,7 @@ def match(a: Schedule, b: Schedule, kinds: NDArray[np.int32]) -> tuple[int, NDAr
     jobs, factories = len(a.order), len(kinds)
     given = np.concatenate((a.order, b.order, a.starts, b.starts, kinds), dtype=np.int32)
     scratch = np.zeros(3 * jobs + (factories + 7) * (factories + 1), np.int64)
-    distance = matcher()(given.ctypes.data, scratch.ctypes.data, jobs, factories)
+    distance = matcher()(address(given), address(scratch), jobs, factories)
     return distance, (scratch[1 : factories + 1] - 1).astype(np.int32)
 
 

@@ -26,6 +26,8 @@ class Packed:
 
     def __init__(self, value: object, core: Core) -> None:
         self.words: list[int] = []
+        #: Whether an array had to be copied to be contiguous.
+        self.copied = False
         self._core = weakref.proxy(core)  # the one proxy that there is, which its plans hold too
         self.value, self.form = self._pack(value)
         self._memory = array.array("q", [*self.words, 0])
@@ -38,6 +40,7 @@ class Packed:
     def _pack(self, value: object) -> tuple[object, Hashable]:
         if isinstance(value, np.ndarray) and value.dtype.kind in "biuf":
             table = np.ascontiguousarray(value)  # it has no owner and no parent, so numba counts no references
+            self.copied |= table is not value and not value.flags.c_contiguous
             self.words += (0, 0, table.size, table.itemsize, address(table), *table.shape, *table.strides)
             return table, (np.ndarray, table.dtype, table.ndim, table.flags.writeable)
         if isinstance(value, (float, np.floating)):

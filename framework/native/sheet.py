@@ -20,7 +20,7 @@ class Sheet:
         self._engine = engine
         self.order, self.starts = np.arange(jobs, dtype=np.int32), np.zeros(factories + 1, np.int32)
         self.costs, self.marks = np.zeros(factories), np.zeros(factories, np.int64)
-        self._stamps, self._ranks = np.zeros(factories, np.int64), np.arange(1, factories + 1)
+        self._stamps = np.zeros(factories, np.int64)
         self.plan = Plan(jobs=jobs, factories=factories, frozen=frozen)
         self.plan.provide(core=weakref.proxy(engine.core), order=self.order, starts=self.starts, costs=self.costs)
         self.plan.provide(marks=self.marks, stamps=self._stamps)
@@ -30,7 +30,7 @@ class Sheet:
     def write(self, schedule: Schedule) -> None:
         """The schedule must be one that the engine has priced."""
         self.order[:], self.starts[:], self.costs[:] = schedule.order, schedule.starts, schedule.ticks
-        self.marks[:] = 0
+        self.marks.fill(0)
         self._stamp()
 
     def read(self) -> Schedule:
@@ -55,5 +55,6 @@ class Sheet:
 
     def _stamp(self) -> None:
         core = self._engine.core
-        np.add(self._ranks, core.last_stamp, out=self._stamps)
-        core.last_stamp += len(self._ranks)
+        first = core.last_stamp + 1
+        core.last_stamp += len(self._stamps)
+        self._stamps[:] = np.arange(first, core.last_stamp + 1)

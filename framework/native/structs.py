@@ -23,7 +23,7 @@ from .callees import Callee, callee
 from .pointers import Values, unowned
 
 C = TypeVar("C", bound=type)
-_WORD_AT = ctypes.c_int64.from_address
+_WORD_AT, _HEAD = ctypes.c_int64.from_address, object.__basicsize__
 
 
 class Layout(NamedTuple):
@@ -81,7 +81,7 @@ class Struct(ctypes.Structure):
 
 def address(array: NDArray[np.generic]) -> int:
     """The same as `array.ctypes.data`, which takes five times as long: numpy keeps it right after the object's head."""
-    return _WORD_AT(id(array) + object.__basicsize__).value
+    return _WORD_AT(id(array) + _HEAD).value
 
 
 def address_in_python(value: object) -> int:

@@ -3,8 +3,9 @@
 import time
 import weakref
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from operator import attrgetter
 from types import FunctionType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 
 #: The culprit of a fault in a function that `call_function` has called.
 _FUNCTION = 2**40
+_VALUE = attrgetter("value")
 
 
 class Program:
@@ -137,7 +139,7 @@ class Program:
         return self.engine.price(*layout)
 
     def listed(self, made: object, maker: str) -> Iterable[object]:
-        if not isinstance(made, Iterable) or isinstance(made, Schedule):
+        if not hasattr(made, "__iter__") or isinstance(made, Schedule):
             raise InputError(f"{maker} must return a list of schedules, not {brief(made)}")
         return made
 
@@ -201,25 +203,22 @@ class Program:
         node.calls += 1
         origin = self.engine.origin
         members = [one if getattr(one, "origin", None) is origin else self.checked(one) for one in population]
-        best, known = min([member.value for member in members]), {id(member): member for member in members}
+        best, known = min(map(_VALUE, members)), set(map(id, members))
         before, made = best, self.listed(bound.operator.apply(members.copy(), *arguments, self.run), title)
         for portion in [made] if isinstance(made, list) else ([item] for item in made):
-            ready = [
-                known[id(one)] if id(one) in known else self.completed(self.checked(one, title), bound)
-                for one in portion
-            ]
+            ready = [one if id(one) in known else self.completed(self.checked(one, title), bound) for one in portion]
             node.nanoseconds += time.perf_counter_ns() - began
-            if (least := min([one.value for one in ready], default=best)) < best:
+            if (least := min(map(_VALUE, ready), default=best)) < best:
                 node.improvements += best == before
                 node.gain, best = node.gain + best - least, least
-            yield from ready
+            yield from cast("list[Schedule]", ready)
             began = time.perf_counter_ns()
 
     def call_function(self, function: Callable[..., object], arguments: tuple[object, ...]) -> None:
         source, packed = getattr(function, "py_func", function), Packed(arguments, self.engine.core)
         if not isinstance(source, FunctionType):
             raise InputError(f"run.call needs a plain function, not {brief(function)}")
-        if any(isinstance(array, np.ndarray) and not array.flags.c_contiguous for array in arguments):
+        if packed.copied:
             raise InputError("run.call needs contiguous arrays, since the function may write to them; pass a copy")
         if (key := (source, packed.form)) not in self._routines:
             self._routines[key] = routine(source, packed.kind, _FUNCTION)

@@ -105,8 +105,9 @@ def placements(work: Tables, factory: int, sequence: Jobs, jobs: Jobs, costs: Co
         everyone = at(vectors(start_of(work.by_machine), BLOCK), own(work.times, factory) * machines * all_blocks)
         for block in range(all_blocks):
             out[block] = _best_insertion(at(everyone, block), all_blocks, heads, tails, stride, n, machines)
+        wanted, answers, transport = start_of(jobs), start_of(costs), work.transport[factory]
         for index in range(count):
-            costs[index] = scalars(out)[jobs[index]] + work.transport[factory]
+            answers[index] = scalars(out)[wanted[index]] + transport
         return
     for block in range(blocks):
         gather(
@@ -125,15 +126,17 @@ def placements(work: Tables, factory: int, sequence: Jobs, jobs: Jobs, costs: Co
 def _best_insertion(movers: Vectors, step: int, heads: Row, tails: Row, stride: int, n: int, machines: int) -> Vector:
     best = ceiling(movers)
     for position in range(0, n + 1, 2):  # two positions share each load, and hide each other's latency
-        head, tail, next_one = at(heads, position), at(tails, position), min(1, n - position)
+        head, tail, time = at(heads, position), at(tails, position), movers
         end = makespan = next_end = next_makespan = fill(movers, 0)
-        for machine in range(machines):
-            time, cell = movers[machine * step], machine * stride
-            end = max(end, spread(movers, head[cell])) + time
-            next_end = max(next_end, spread(movers, head[cell + next_one])) + time
-            makespan = max(makespan, end + spread(movers, tail[cell]))
-            next_makespan = max(next_makespan, next_end + spread(movers, tail[cell + next_one]))
-        best = min(best, min(makespan, next_makespan))
+        for _ in range(machines):
+            end = max(end, spread(movers, head[0])) + time[0]
+            next_end = max(next_end, spread(movers, head[1])) + time[0]
+            makespan = max(makespan, end + spread(movers, tail[0]))
+            next_makespan = max(next_makespan, next_end + spread(movers, tail[1]))
+            head, tail, time = at(head, stride), at(tail, stride), at(time, step)
+        best = min(best, makespan)
+        if position < n:  # the column after the last is padding
+            best = min(best, next_makespan)
     return best
 
 

@@ -16,6 +16,8 @@ def listing() -> None:
             "makespan": "The time at which the last job is done.",
             "flowtime": "The sum of the jobs' times in the shop.",
             "tardiness": "The weighted sum of the jobs' lateness; needs due dates.",
+            "late-jobs": "The number of late jobs, or the sum of their weights; needs due dates.",
+            "max-tardiness": "The largest weighted lateness of a job; needs due dates.",
         },
         "Operators (inside an --algorithm expression)": {
             name: f"[{getattr(made, 'role', None) if isinstance(getattr(made, 'role', None), str) else 'any'}] "

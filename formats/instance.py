@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from ..framework import Problem
 
 DATA = ("due", "weights", "release", "transport", "allowed", "setups")
+#: The objectives that count due dates and weights.
+DATED = ("tardiness", "late-jobs", "max-tardiness")
 TITLES = {
     "due": "due dates",
     "weights": "weights",
@@ -101,7 +103,7 @@ class Instance:
         if "objective" not in accepted and self.objective not in (None, own):
             raise InputError(f"{refusal} has no choice of objective, so it cannot minimise {self.objective!r}")
         for key in [key for key in self.data if key not in accepted]:
-            if key not in ("due", "weights") or (self.objective or own) == "tardiness":
+            if key not in ("due", "weights") or (self.objective or own) in DATED:
                 mend = f"choose a problem that does, or pass --ignore {key}"
                 raise InputError(f"{refusal} does not take {TITLES[key]}, and they change the answer; {mend}")
             self.set_aside.append(f"{TITLES[key]} (the problem takes none)")

@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from .flowshop import FLOWTIME, TARDINESS, Flowshop, own
+from .flowshop import FLOWTIME, LATE_JOBS, Flowshop, own
 
 Array = NDArray[np.float64]
 #: With more times than this, sorting them would take a noticeable part of a short run, so the bound is rougher.
@@ -16,8 +16,10 @@ def lower_bound(problem: Flowshop) -> float:
     """Where factories differ, each operation and each transport counts with its shortest time."""
     shop, lines = problem.shop, min(problem.factories, problem.jobs)
     earliest = _earliest(problem)
-    if shop.objective == TARDINESS:
-        return float(shop.weights @ np.maximum(0, earliest - shop.due)) / problem.scale
+    if problem.dated:
+        late = np.maximum(0, earliest - shop.due)
+        costs = shop.weights * (late > 0 if shop.objective == LATE_JOBS else late)
+        return float(costs.sum() if problem.summed else costs.max()) / problem.scale
     times = shop.times[0] if len(shop.times) == 1 else shop.times.min(axis=0)
     if shop.times.size > MOST_SORTED:
         by_machines = _roughly(times, lines, problem.summed) + shop.transport.min() * (
@@ -95,7 +97,7 @@ def _shortest_first(times: Array, heads: Array, tails: Array, lines: int) -> flo
 def with_setups(problem: Flowshop, setups: Array) -> float:
     """For the makespan, given each operation's shortest setup in ticks: some copy of a machine has its share of the
     work and the setups, and is followed by a tail."""
-    if problem.summed:
+    if problem.summed or problem.dated:
         return 0.0
     times = problem.shop.times.min(axis=0)
     tails = (times.sum(axis=1, keepdims=True) - times.cumsum(axis=1)).min(axis=0) + problem.shop.transport.min()

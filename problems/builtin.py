@@ -23,6 +23,7 @@ class BuiltinShop(Flowshop):
 
     objectives: ClassVar = OBJECTIVES
     supports = FEATURES
+    needs_due = frozenset({"tardiness", "late-jobs", "max-tardiness"})
 
     def kernels(self) -> Kernels:
         return replace(self.plain_kernels(), **self.fast_moves())  # type: ignore[arg-type]
@@ -78,7 +79,7 @@ class BuiltinShop(Flowshop):
     @property
     def has_tails(self) -> bool:
         """Whether the cost is a makespan that reads the same backwards."""
-        return not self.summed and not self.shop.release.any()
+        return not self.summed and not self.dated and not self.shop.release.any()
 
     def stepping(self, step: Function, data: tuple[object, ...] | None = None) -> Kernels:
         """A step whose state is when each machine becomes free, and then the cost so far."""

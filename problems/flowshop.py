@@ -17,8 +17,9 @@ from ..framework.representation import Representation
 from ..framework.schedule import tidy
 from .tables import EXACT, column, common_scale, table
 
-OBJECTIVES = {"makespan": "max", "flowtime": "sum", "tardiness": "sum"}
-MAKESPAN, FLOWTIME, TARDINESS = range(3)
+OBJECTIVES = {"makespan": "max", "flowtime": "sum", "tardiness": "sum", "late-jobs": "sum", "max-tardiness": "max"}
+#: Their numbers in a `Shop`. Those from TARDINESS on count due dates and weights.
+MAKESPAN, FLOWTIME, TARDINESS, LATE_JOBS, MAX_TARDINESS = range(5)
 FEATURES = frozenset({"release", "transport", "factory_times"})
 #: Jobs, machines, factories, unit of time and features. The largest crosses a block of lanes.
 _SAMPLES = (
@@ -42,7 +43,7 @@ class Shop(NamedTuple):
     times: NDArray[np.float64]  # [factory, job, machine]; of length 1 where all factories have the same
     release: NDArray[np.float64]
     due: NDArray[np.float64]
-    weights: NDArray[np.float64]
+    weights: NDArray[np.float64]  # for late-jobs in ticks, as each cost is
     transport: NDArray[np.float64]
     objective: int
 
@@ -78,20 +79,30 @@ def charge(shop: Shop, factory: int, job: int, end: float, so_far: float) -> flo
         return arrival
     if shop.objective == FLOWTIME:
         return so_far + arrival - shop.release[job]
-    return so_far + shop.weights[job] * max(0.0, arrival - shop.due[job])
+    if shop.objective == LATE_JOBS:
+        return so_far + shop.weights[job] if arrival > shop.due[job] else so_far
+    tardiness = shop.weights[job] * max(0.0, arrival - shop.due[job])
+    return so_far + tardiness if shop.objective == TARDINESS else max(so_far, tardiness)
+
+
+def _number_of(objective: str) -> int:
+    return list(OBJECTIVES).index(objective) if objective in OBJECTIVES else MAKESPAN
 
 
 class Flowshop(Problem):
     """Jobs that pass the machines of one factory in the same order. Subclass it, and define `cost` or `kernels`.
 
     times[job][machine], or times[factory][job][machine] where the factories differ.
-    due, weights, release: one number per job. transport: the time from each factory to the customer.
+    due, weights, release: one number per job; a due date below 0 is overdue.
+    transport: the time from each factory to the customer.
     allowed[job][factory]: whether the job may be made there.
     """
 
     #: Which of "release", "transport" and "factory_times" the class's cost takes into account. It refuses the others.
     supports: ClassVar[frozenset[str]] = frozenset()
-    bound_to_cost = (*Problem.bound_to_cost, "supports")
+    #: The objectives for which it refuses an instance without due dates.
+    needs_due: ClassVar[frozenset[str]] = frozenset({"tardiness"})
+    bound_to_cost = (*Problem.bound_to_cost, "supports", "needs_due")
     defining = Problem.defining | {"times", "machines", "due", "weights", "release", "transport"}
 
     def __init__(
@@ -127,11 +138,11 @@ class Flowshop(Problem):
         if tables not in (None, self.factories):
             raise InputError(f"times has tables for {tables} factories, but there are {self.factories}")
         self.machine_names = labels("machine", machine_names, self.machines, "M")
-        self.due, self.weights = column("due", due, jobs, "job"), column("weights", weights, jobs, "job")
+        self.due, self.weights = column("due", due, jobs, "job", signed=True), column("weights", weights, jobs, "job")
         self.release = column("release", release, jobs, "job")
         self.transport = column("transport", transport, self.factories, "factory")
-        if self.objective == "tardiness" and self.due is None:
-            raise InputError("the objective 'tardiness' needs a due date for each job")
+        if self.objective in self.needs_due and self.due is None:
+            raise InputError(f"the objective {self.objective!r} needs a due date for each job")
         for feature, given in (("release", self.release), ("transport", self.transport), ("factory_times", tables)):
             if np.any(given) and feature not in self.supports:
                 raise InputError(
@@ -156,7 +167,7 @@ class Flowshop(Problem):
                 data = cls.sample_data(rng, jobs, machines)
                 if len(cls.objectives) > 1:
                     data["objective"] = objective
-                if objective == "tardiness":
+                if _number_of(objective) >= TARDINESS:
                     data |= {"due": rng.integers(0, 10 * jobs, jobs) * unit, "weights": rng.integers(1, 4, jobs)}
                 for feature, count in (("release", jobs), ("transport", factories)):
                     if feature in wanted:
@@ -169,6 +180,11 @@ class Flowshop(Problem):
     def sample_data(cls, rng: np.random.Generator, jobs: int, machines: int) -> dict[str, object]:
         """The further keywords that a subclass needs for a random instance of this size."""
         return {}
+
+    @property
+    def dated(self) -> bool:
+        """Whether the objective counts due dates and weights."""
+        return _number_of(self.objective) >= TARDINESS and self.due is not None
 
     @property
     def total_time(self) -> float:
@@ -196,36 +212,39 @@ class Flowshop(Problem):
     @cached_property
     def shop(self) -> Shop:
         """The instance as data for kernels."""
-        zeros = np.zeros(self.jobs)
+        zeros, objective = np.zeros(self.jobs), _number_of(self.objective)
+        weights = zeros + (1 if self.weights is None else self.weights)
         return Shop(
             self.ticks(self.times).reshape(-1, self.jobs, self.machines),
             self.ticks(zeros if self.release is None else self.release),
-            self.ticks(self.due) if self.objective == "tardiness" and self.due is not None else zeros,
-            zeros + (1 if self.weights is None else self.weights),
+            self.ticks(self.due) if self.dated and self.due is not None else zeros,
+            weights * self.scale if objective == LATE_JOBS else weights,
             self.ticks(np.zeros(self.factories) if self.transport is None else self.transport),
-            list(OBJECTIVES).index(self.objective) if self.objective in OBJECTIVES else MAKESPAN,
+            objective,
         )
 
     def priority(self) -> NDArray:
-        """Longest first for the makespan, shortest first for a sum, and earliest due first for tardiness."""
+        """Earliest due first where due dates count. Otherwise shortest first for a sum, and else longest first."""
         totals = self.shop.times.sum(axis=(0, 2))
-        keys = self.shop.due if self.objective == "tardiness" else totals if self.summed else -totals
-        return np.argsort(keys, kind="stable")
+        return np.argsort(self.shop.due if self.dated else totals if self.summed else -totals, kind="stable")
 
     def typical_change(self) -> float:
         """The mean time of an operation. In a sum it counts for a share of the factory's jobs, at their weights."""
+        weight = float(self.weights.mean()) if self.dated and self.weights is not None else 1.0
+        if self.dated and self.objective == "late-jobs":
+            return weight
         delayed = max(1, self.jobs / self.factories / 5) if self.summed else 1
-        return float(self.times.mean() * delayed * (self.shop.weights.mean() if self.objective == "tardiness" else 1))
+        return float(self.times.mean() * delayed * weight)
 
     @cached_property
     def _horizon(self) -> float:
-        """The sum of all durations, which no job ends after, and the last due date."""
+        """The sum of all durations, which no job ends after, and the farthest due date."""
         arrays = [array for array in self.timed_data() if array is not None]
-        return sum(float(array.max() if array is self.due else array.sum(dtype=float)) for array in arrays)
+        return sum(float(abs(array).max() if array is self.due else array.sum(dtype=float)) for array in arrays)
 
     def timed_data(self) -> list[NDArray | None]:
         """All the data that is counted in time and that the objective depends on."""
-        return [self.times, self.release, self.transport, self.due if self.objective == "tardiness" else None]
+        return [self.times, self.release, self.transport, self.due if self.dated else None]
 
     @cached_property
     def _whole_scale(self) -> int | None:

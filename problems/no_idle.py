@@ -58,7 +58,7 @@ class Scratch(NamedTuple):
 
 @unchecked
 def cost(work: Scratch, factory: int, sequence: Jobs) -> float:
-    """O(n M). Tardiness has no step function, since each new job may change how late every earlier one is."""
+    """O(n M). With due dates there is no step function, since each new job may change how late every earlier one is."""
     shop = work.shop
     table, machines, end, total = own(shop.times, factory), shop.times.shape[2], 0.0, 0.0
     lags, differences = work.lags, work.differences
@@ -79,7 +79,7 @@ def cost(work: Scratch, factory: int, sequence: Jobs) -> float:
 
 @unchecked
 def insertions(work: Scratch, factory: int, sequence: Jobs, job: int, costs: Costs) -> None:
-    """O(n M) for all positions, and O(n^2) more for tardiness.
+    """O(n M) for all positions, and O(n^2) more with due dates.
 
     A new lag is the largest of the terms before the position, the job's own, and those after it, all shifted alike.
     """
@@ -166,7 +166,7 @@ class NoIdle(BuiltinShop):
         return np.hstack(least).min(axis=0) / self.scale
 
     def plain_kernels(self) -> Kernels:
-        if self.objective == "tardiness":
+        if self.dated:
             return Kernels(data=self._scratch(), cost=cost, scale=self.scale)
         return Kernels(data=self.shop, step=step, state_size=2 * self.machines + 3, scale=self.scale)
 

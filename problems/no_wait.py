@@ -119,7 +119,7 @@ class NoWait(BuiltinShop):
 
     def fast_moves(self) -> dict[str, object]:
         shop = self.shop
-        if self.objective == "tardiness" or shop.release.any():
+        if self.dated or shop.release.any():
             return on_vectors(words(self), insertions=_INSERTIONS)
         work = Delays(shop.times, self._known_delays, shop.transport, int(self.summed))
         return {"work": work, "cost": cost, "insertions": insertions}

@@ -1,6 +1,6 @@
 """Check the numbers of an instance, and scale decimal times to whole ticks."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from numbers import Real
 
 import numpy as np
@@ -14,8 +14,8 @@ _SCALES = (1, 10, 100, 1000, 60, 10**4, 3600, 10**5, 10**6)
 EXACT = 2**53
 
 
-def table(name: str, values: object, place: Callable[[tuple[int, ...]], str] | None = None) -> NDArray:
-    """`values` as a read-only array of finite numbers of at least 0: of integers, if they all are whole."""
+def table(name: str, values: object, signed: bool = False) -> NDArray:
+    """`values` as a read-only array of finite numbers, of at least 0 unless `signed`: of integers, if all are whole."""
     try:
         array = np.array(values)
     except ValueError:
@@ -24,7 +24,7 @@ def table(name: str, values: object, place: Callable[[tuple[int, ...]], str] | N
         raise InputError(f"{name} is empty")
 
     def refuse(index: tuple[int, ...], reason: str) -> InputError:
-        where = place(index) if place else "".join(f"[{i}]" for i in index)
+        where = "".join(f"[{i}]" for i in index)
         return InputError(f"{name}{where} is {brief(np.array(values, object)[index])}, {reason}")
 
     if array.dtype.kind not in "iuf":
@@ -36,7 +36,7 @@ def table(name: str, values: object, place: Callable[[tuple[int, ...]], str] | N
         array = array.astype(float)
     for wrong, reason in (
         (~np.isfinite(array), "which is not a finite number"),
-        (array < 0, "but it must not be negative"),
+        (array < (-EXACT if signed else 0), "but it must not be negative"),
         (array > EXACT, f"which is more than {EXACT}; use a larger unit"),
     ):
         if wrong.any():
@@ -46,11 +46,11 @@ def table(name: str, values: object, place: Callable[[tuple[int, ...]], str] | N
     return array
 
 
-def column(name: str, values: object, count: int, per: str) -> NDArray | None:
+def column(name: str, values: object, count: int, per: str, signed: bool = False) -> NDArray | None:
     """An optional list of one number per job or factory."""
     if values is None:
         return None
-    array = table(name, values)
+    array = table(name, values, signed)
     if array.shape != (count,):
         raise InputError(f"{name} needs one number per {per}, {count} in all, but its shape is {array.shape}")
     return array
@@ -58,7 +58,7 @@ def column(name: str, values: object, count: int, per: str) -> NDArray | None:
 
 def common_scale(arrays: Iterable[NDArray | None]) -> int | None:
     """The number of ticks per unit that makes all these numbers whole, or None if there is no small one."""
-    fractional = [array for array in arrays if array is not None and array.dtype.kind == "f"]
+    fractional = [np.abs(array) for array in arrays if array is not None and array.dtype.kind == "f"]
     for scale in _SCALES:
         if all((np.abs(array * scale - np.rint(array * scale)) <= 1e-15 * scale * array).all() for array in fractional):
             return scale

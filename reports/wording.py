@@ -11,7 +11,12 @@ from ..formats.names import variant_name
 if TYPE_CHECKING:
     from ..framework import Problem, Result, Schedule
 
-_OBJECTIVES = {"flowtime": "Total flowtime", "tardiness": "Weighted tardiness"}
+_OBJECTIVES = {
+    "flowtime": "Total flowtime",
+    "tardiness": "Weighted tardiness",
+    "late-jobs": "Late jobs",
+    "max-tardiness": "Largest tardiness",
+}
 _ENDINGS = {
     "time": "stopped at the time limit",
     "iterations": "stopped at the iteration limit",
@@ -38,6 +43,8 @@ def counted(count: int, thing: str, things: str | None = None) -> str:
 
 
 def objective_name(problem: Problem) -> str:
+    if problem.objective == "late-jobs" and getattr(problem, "weights", None) is not None:
+        return "Weight of late jobs"
     return _OBJECTIVES.get(problem.objective, problem.objective.capitalize())
 
 

@@ -1,4 +1,4 @@
-"""Insertion for costs that have no tails: sums over the jobs, and makespans with release dates.
+"""Insertion for costs that have no tails: sums over the jobs, due dates, and makespans with release dates.
 
 The positions go in the lanes. The k-th job of lane p is sequence[k] if k < p, the new job if k = p, and
 sequence[k - 1] after that: a choice among broadcasts. Each block of 32 positions starts from the state of its prefix,
@@ -6,12 +6,25 @@ so one job's insertions take O(n^2 M / 64) vector steps.
 """
 
 from ...framework.kernels import Function
-from ...framework.native.marks import unchecked
+from ...framework.native.marks import inline, unchecked
 from ...framework.native.pointers import at, start_of
 from ...framework.native.runtime import overdue
 from ...framework.native.state import BLOCK
-from ...framework.native.vectors import fill, lane_numbers, scalars, vectors
-from .lanes import DUE, PATIENCE, WEIGHT, Costs, Jobs, Words, change, excess, framed, pick, product, row
+from ...framework.native.vectors import Vector, Vectors, fill, lane_numbers, scalars, vectors
+from ..flowshop import LATE_JOBS, MAKESPAN, MAX_TARDINESS
+from .lanes import DUE, PATIENCE, WEIGHT, Costs, Jobs, Source, Words, change, excess, framed, pick, product, row
+
+
+@inline
+def _charged(work: Words, total: Vectors, times: Source, arrival: Vector) -> Vector:
+    """`charge` on vectors."""
+    if work.objective == MAKESPAN:
+        return arrival
+    late = excess(arrival, pick(times, work.machines + DUE))
+    if work.objective == LATE_JOBS:
+        late = min(late, fill(total, 1))
+    cost = product(pick(times, work.machines + WEIGHT), late)
+    return max(total[0], cost) if work.objective == MAX_TARDINESS else total[0] + cost
 
 
 def insertions_by(ahead: Function) -> Function:
@@ -50,8 +63,7 @@ def insertions_by(ahead: Function) -> Function:
                     change(work, jobs[k - 2], before),
                 )
                 arrival = ahead(heads, heads, times, setups, machines) + transport
-                late = product(pick(times, machines + WEIGHT), excess(arrival, pick(times, machines + DUE)))
-                total[0] = total[0] + late if work.summed else arrival
+                total[0] = _charged(work, total, times, arrival)
             for lane in range(min(BLOCK, n + 1 - first)):
                 costs[first + lane] = scalars(total)[lane]
 

@@ -20,7 +20,7 @@ from ...framework.native.packing import Clock
 from ...framework.native.pointers import Definition, Ints, Longs, Pointer, Values, at, copy, start_of
 from ...framework.native.state import BLOCK
 from ...framework.native.vectors import LanesType, Vector, Vectors
-from ..flowshop import FLOWTIME, MAKESPAN, TARDINESS, Flowshop, own
+from ..flowshop import FLOWTIME, MAKESPAN, Flowshop, own
 
 #: What follows a job's times in its row.
 RELEASE, DUE, WEIGHT = range(3)
@@ -43,7 +43,7 @@ class Words(NamedTuple):
     setups: NDArray[np.uint32]  # [previous job, next job, machine]; empty if there are none
     transport: NDArray[np.float64]
     machines: int
-    summed: int
+    objective: int
     jobs: NDArray[np.int32]
     offsets: NDArray[np.int64]
     room: NDArray[np.uint32]
@@ -57,10 +57,12 @@ def words(problem: Flowshop, setups: NDArray[np.float64] | None = None) -> Words
     """
     shop, jobs, machines = problem.shop, problem.jobs, problem.machines
     due = shop.release if shop.objective == FLOWTIME else shop.due
-    weights = shop.weights if shop.objective == TARDINESS else np.ones(jobs)
-    horizon = shop.times.sum(axis=(1, 2)).max() + shop.release.max() + shop.transport.max()
+    overdue = max(0.0, -due.min())  # words have no sign, so due dates and arrivals are both put off by this
+    due, transport = due + overdue, shop.transport + overdue
+    weights = shop.weights if problem.dated else np.ones(jobs)
+    horizon = shop.times.sum(axis=(1, 2)).max() + shop.release.max() + transport.max()
     horizon += 0 if setups is None else setups.max(axis=0).sum()
-    largest = max(horizon * (max(1, weights.sum()) if problem.summed else 1), due.max(), weights.max())
+    largest = max(horizon * (1 if shop.objective == MAKESPAN else max(1, weights.sum())), due.max(), weights.max())
     if not problem.whole or (weights % 1).any() or largest >= 2**32 - 1:
         return None
     rows = np.zeros((len(shop.times), jobs + 1, (machines + 6) // 4 * 4), np.uint32)
@@ -74,7 +76,7 @@ def words(problem: Flowshop, setups: NDArray[np.float64] | None = None) -> Words
     room = np.zeros(((jobs + 10) * (machines + 8) + 2) * BLOCK, np.uint32)
     aligned = room[-room.ctypes.data % 256 // 4 :]
     scratch = np.zeros(jobs + 5, np.int32), np.zeros(3 * BLOCK, np.int64), aligned
-    return Words(rows, changes, shop.transport, machines, int(shop.objective != MAKESPAN), *scratch, Clock())
+    return Words(rows, changes, transport, machines, shop.objective, *scratch, Clock())
 
 
 @inline

@@ -12,6 +12,8 @@ from hypothesis import strategies as st
 from harmoflow import solve
 from harmoflow.problems import DPFSP, Blocking, NoIdle, NoWait, Setups, bounds
 
+DATED = ("tardiness", "late-jobs", "max-tardiness")
+
 
 def last_ends(kind, times, release, setups, order):
     """The earliest ends that keep the variant's rules: starts are pushed later until none is broken."""
@@ -53,10 +55,13 @@ class Oracle:
             return max(arrivals.values())
         if self.objective == "flowtime":
             return sum(end - release[job] for job, end in arrivals.items())
-        return sum(data["weights"][job] * max(0, end - data["due"][job]) for job, end in arrivals.items())
+        late = {job: max(0, end - data["due"][job]) for job, end in arrivals.items()}
+        if self.objective == "late-jobs":
+            return sum(data["weights"][job] for job in late if late[job])
+        return self.join([data["weights"][job] * late[job] for job in late])
 
     def join(self, costs):
-        return max(costs) if self.objective == "makespan" else sum(costs)
+        return max(costs) if self.objective in ("makespan", "max-tardiness") else sum(costs)
 
     def optimum(self):
         values, allowed = [], self.data.get("allowed")
@@ -81,18 +86,18 @@ def instances(draw, kind, objective):
     features = {"release": drawn(jobs), "transport": drawn(factories)}
     data |= {name: values for name, values in features.items() if rng.random() < 0.3}
     data |= {"setups": drawn(machines, jobs, jobs, most=2)} if kind is Setups else {}
-    data |= {"due": drawn(jobs, most=5)} if objective == "tardiness" else {}
+    data |= {"due": np.subtract(drawn(jobs, most=5), drawn(jobs, most=2)).tolist()} if objective in DATED else {}
     given = {name: np.array(values) / ticks if ticks > 1 else values for name, values in data.items()}
-    plain = {"weights": rng.integers(1, 4, jobs).tolist()} if objective == "tardiness" else {}
+    plain = {"weights": rng.integers(1, 4, jobs).tolist()} if objective in DATED else {}
     if rng.random() < 0.3:
         plain["allowed"] = [
             [f == job % factories or rng.random() < 0.5 for f in range(factories)] for job in range(jobs)
         ]
     problem = kind(factories=factories, objective=objective, **given, **plain)
-    return problem, Oracle(kind, objective, factories, data | plain), ticks
+    return problem, Oracle(kind, objective, factories, data | plain), 1 if objective == "late-jobs" else ticks
 
 
-@pytest.mark.parametrize("objective", ["makespan", "flowtime", "tardiness"])
+@pytest.mark.parametrize("objective", ["makespan", "flowtime", *DATED])
 @pytest.mark.parametrize("kind", [DPFSP, NoWait, Blocking, NoIdle, Setups])
 @settings(max_examples=25)
 @given(data=st.data())

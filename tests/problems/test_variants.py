@@ -12,7 +12,7 @@ from harmoflow.framework.registry import lookup
 from harmoflow.problems import DPFSP, Blocking, Flowshop, NoIdle, NoWait, Setups
 
 VARIANTS = ["dpfsp", "no-wait", "blocking", "no-idle", "setups"]
-OBJECTIVES = ["makespan", "flowtime", "tardiness"]
+OBJECTIVES = ["makespan", "flowtime", "tardiness", "late-jobs", "max-tardiness"]
 FEATURES = ["", "release", "transport", "factory_times", "allowed", "release transport factory_times allowed"]
 each_variant = pytest.mark.parametrize("variant", VARIANTS)
 each_objective = pytest.mark.parametrize("objective", OBJECTIVES)
@@ -21,7 +21,7 @@ each_objective = pytest.mark.parametrize("objective", OBJECTIVES)
 def instance(variant, objective, features, seed, jobs=5, machines=3, factories=2, unit=1):
     rng = np.random.default_rng(seed)
     shape = (factories, jobs, machines) if "factory_times" in features else (jobs, machines)
-    data = {"due": rng.integers(0, 40, jobs) * unit, "weights": rng.integers(1, 5, jobs)}
+    data = {"due": rng.integers(-5, 40, jobs) * unit, "weights": rng.integers(1, 5, jobs)}
     if "release" in features:
         data["release"] = rng.integers(0, 30, jobs) * unit
     if "transport" in features:
@@ -75,7 +75,10 @@ def simulated_cost(problem, factory, sequence):
         return max(arrivals.values(), default=0)
     if problem.objective == "flowtime":
         return sum(arrival - released(problem, job) for job, arrival in arrivals.items())
-    return sum(problem.weights[job] * max(0, arrival - problem.due[job]) for job, arrival in arrivals.items())
+    if problem.objective == "late-jobs":
+        return sum(problem.weights[job] for job, arrival in arrivals.items() if arrival > problem.due[job] + 1e-9)
+    costs = [problem.weights[job] * max(0, arrival - problem.due[job]) for job, arrival in arrivals.items()]
+    return sum(costs) if problem.objective == "tardiness" else max(costs, default=0)
 
 
 def optimum(problem):
@@ -101,7 +104,9 @@ def test_costs_and_timetable_agree_with_a_simulation(variant, objective):
             costs = [simulated_cost(problem, *line) for line in enumerate(schedule)]
             rows = [row for line in enumerate(schedule) for row in simulated(problem, *line)]
             assert schedule.costs == pytest.approx(costs, rel=1e-12, abs=1e-9)
-            assert schedule.objective == pytest.approx(max(costs) if objective == "makespan" else sum(costs))
+            assert schedule.objective == pytest.approx(
+                max(costs) if objective in ("makespan", "max-tardiness") else sum(costs)
+            )
             np.testing.assert_allclose(problem.timetable(schedule), rows, rtol=1e-12, atol=1e-9)
 
 

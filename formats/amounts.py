@@ -30,7 +30,7 @@ def values(table: Table, columns: Sequence[Column], options: Options) -> tuple[n
         for cell, (value, own) in found.items():
             if unit and (own or plain) != unit and value:
                 value = round(value * headings.SECONDS.get(own or plain or "", 1) / headings.SECONDS[unit], 9)
-            if value > limits.VALUE:
+            if abs(value) > limits.VALUE:
                 raise InputError(f"{table.where(column, cell)}: {quoted(cell)} is past the limit of 1e15")
             scaled[cell] = value
         result[:, index] = np.fromiter(map(scaled.__getitem__, column.cells), float, len(column.cells))
@@ -39,14 +39,16 @@ def values(table: Table, columns: Sequence[Column], options: Options) -> tuple[n
 
 def _parse(table: Table, column: Column, options: Options) -> dict[str, tuple[str, str | None]]:
     """The number and unit of each distinct cell."""
-    noun = {"due": "due date", "release": "release date", "weights": "weight"}.get(column.role or "", "time")
+    nouns = {"due": "due date", "release": "release date", "weights": "weight", "quantity": "quantity"}
+    noun = nouns.get(column.role or "", "time")
     found: dict[str, tuple[str, str | None]] = {}
     for cell in dict.fromkeys(column.cells):
         if isinstance(cell, Exact):
             number, _, unit = cell.partition(" ")
             found[cell] = number, headings.time_unit(unit)
             continue
-        parts = (cell, None) if cell.isdecimal() else number_and_unit(cell)
+        number = re.sub(r" ?[^\W\d]+\.?$", "", cell) if noun == "quantity" else cell  # without "pcs"
+        parts = (cell, None) if cell.isdecimal() else number_and_unit(number)
         if cell in BLANKS and options.empty and noun in ("time", "release date"):
             parts = "0", None
         if parts is not None:
@@ -65,7 +67,7 @@ def _parse(table: Table, column: Column, options: Options) -> dict[str, tuple[st
             cause = f"{quoted(cell)} is not a time; {mend}"
         else:
             kind = "a calendar date" if is_date(cell) else f"not a {noun}"
-            mend = "a number" if noun == "weight" else "the working time from the start of the plan"
+            mend = "a number" if noun in ("weight", "quantity") else "the working time from the start of the plan"
             cause = f"{quoted(cell)} is {kind}; enter {mend}, or pass {ignore}"
         raise InputError(f"{table.where(column, cell)}: {cause}")
     return found
@@ -104,7 +106,7 @@ def _amount(
         if not SPELLINGS[mark].fullmatch(text):
             raise InputError(f"{table.where(column, cell)}: {quoted(cell)} does not fit --decimal {mark}; correct it")
         text = re.sub(GAP, "", text).replace("," if mark == "point" else ".", "").replace(",", ".")
-    if (value := float(text)) < 0:
+    if (value := float(text)) < 0 and column.role != "due":  # which is overdue
         raise InputError(f"{table.where(column, cell)}: {quoted(cell)} is negative; enter 0 or more")
     return value, unit or column.unit
 

@@ -13,7 +13,9 @@ from .options import Options, flag, quoted
 from .refusals import hybrid, job_shop
 from .vocabulary import senses
 
-_BY_OPTION = {"job_column": "job", "due_column": "due", "release_column": "release", "weight_column": "weights"}
+#: The role that each option gives to the column that it names.
+_BY_OPTION = {f"{role}_column": role for role in ("job", "due", "release", "machine", "time", "quantity")}
+_BY_OPTION["weight_column"] = "weights"
 
 
 def find(table: Table, named: Named, option: str) -> Column:
@@ -52,7 +54,7 @@ def assign(table: Table, options: Options) -> None:
     for named in listed(options.ignore, (column.heading for column in table.columns)):
         if named not in DATA or _matches(table, named):
             stated[find(table, named, "ignore")] = "ignored"
-    for option, role in {**_BY_OPTION, "machine_column": "machine", "time_column": "time"}.items():
+    for option, role in _BY_OPTION.items():
         if (named := getattr(options, option)) is not None:
             column = find(table, named, option)
             if stated.setdefault(column, role) != role:

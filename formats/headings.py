@@ -12,7 +12,7 @@ SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400}
 CURRENCIES = "$€£¥₹₩₽₺"
 
 _JOB, _MACHINE, _TIME = {"job", "order"}, {"machine", "machines"}, {"time", "duration"}
-_SUMMARY = {"total", "summary"}
+_SUMMARY, _PIECE = {"total", "summary"}, {"piece", "pieces"}
 _FILLER = {"filler", "per", "date", "time", *SECONDS}
 _NUMBERED = _MACHINE | _TIME | {"stage", "m", "mc", "mach", "s", "st", "ws"}
 _SYMBOLS = {"dj": "due", "dd": "due", "rj": "release", "wj": "weights"}
@@ -26,6 +26,7 @@ def time_unit(word: str) -> str | None:
 
 def unit(heading: str) -> str | None:
     """The unit in a heading such as "Paint (min)" or "cut_hours". One letter counts only in brackets or as "_h"."""
+    heading = _without_per_piece(heading)
     if match := re.search(
         r"(?:[(\[]\s*(?:in )?([^\s()\[\]/]+?)\.?\s*[)\]]|[_/]([hH]))$", unicodedata.normalize("NFKC", heading[-40:])
     ):
@@ -35,7 +36,20 @@ def unit(heading: str) -> str | None:
 
 
 def without_unit(heading: str) -> str:
-    return re.sub(r" ?[(\[\uff08].{1,15}[)\]\uff09]$", "", heading) or heading if unit(heading) else heading
+    return re.sub(r" ?[(\[\uff08].{1,20}[)\]\uff09]$", "", heading) or heading if unit(heading) else heading
+
+
+def is_per_piece(heading: str) -> bool:
+    """Whether a heading says so, as "Cut (min/pc)" and "Run time per piece" do."""
+    chain = senses(unicodedata.normalize("NFKC", heading[:200]).replace("/", " per "))
+    return any(first == "per" and second in _PIECE for first, second in pairwise(chain))
+
+
+def _without_per_piece(heading: str) -> str:
+    for match in re.finditer(r"(?=( ?(/|\b[^\W\d_]+ ) ?([^\W\d_]+)\.?))", heading[:200]):
+        if (match[2] == "/" or sense(match[2]) == "per") and sense(match[3]) in _PIECE:
+            return heading[: match.start(1)] + heading[match.end(1) :]
+    return heading
 
 
 @lru_cache(maxsize=4096)
@@ -75,7 +89,7 @@ def role(heading: str) -> str | None:
         return "doubtful"
     if core <= _SUMMARY | _TIME and core & _SUMMARY:
         return "total"
-    if found & {"other", "measure", "date", "weight"} or (len(found) > 1 and senses(heading)[-1] == "id"):
+    if found & {"other", "status", "measure", "date", "weight"} or (len(found) > 1 and senses(heading)[-1] == "id"):
         return "doubtful" if trade or found & _TIME else "other"
     return None
 
@@ -88,8 +102,8 @@ def _meaning(heading: str) -> set[str]:
     for before, per, after in zip(chain, chain[1:], chain[2:], strict=False):
         if per == "per" and after in SECONDS and before in ("pieces", "piece", "quantity", "measure", "job", "m"):
             found.add("rate")
-        elif per == "per" and after in ("pieces", "piece"):
-            found -= {"pieces", "piece"}
+        elif per == "per" and after in _PIECE:
+            found -= _PIECE
     if any(before.isdecimal() and after == "measure" for before, after in pairwise(chain)):
         found.discard("measure")  # "Drill 8 mm"
     if "pieces" in found and not found & _TIME:

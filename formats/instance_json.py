@@ -91,6 +91,7 @@ def _instance(fields: object) -> Instance:
 
 def _array(fields: dict[str, object], key: str, shape: tuple[int, ...]) -> np.ndarray:
     kinds, most = ((bool, int), 1) if key == "allowed" else ((int, float), limits.VALUE)
+    least = -most if key == "due" else 0
 
     def check(value: object, path: str, lengths: tuple[int, ...]) -> None:
         if not isinstance(value, list) or len(value) != lengths[0]:
@@ -99,8 +100,8 @@ def _array(fields: dict[str, object], key: str, shape: tuple[int, ...]) -> np.nd
         for index, item in enumerate(value):
             if len(lengths) > 1:
                 check(item, f"{path}[{index}]", lengths[1:])
-            elif type(item) not in kinds or not 0 <= item <= most:
-                wanted = "true or false" if key == "allowed" else "a number from 0 to 1e15"
+            elif type(item) not in kinds or not least <= item <= most:
+                wanted = "true or false" if key == "allowed" else f"a number from {'-1e15' if least else 0} to 1e15"
                 raise InputError(f"{path}[{index}] is {json.dumps(item)[:60]}, but must be {wanted}")
 
     check(fields[key], key, shape)

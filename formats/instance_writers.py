@@ -95,6 +95,8 @@ def _pairs(instance: Instance, count: Iterable[list[int]] = ()) -> str:
     pairs = ([number for pair in enumerate(times) for number in pair] for times in instance.times.tolist())
     text = _lines([[instance.jobs, instance.machines], *count, *pairs])
     data = {key: array.tolist() for key, array in instance.data.items()}
+    if min(data.get("due", [0])) < 0:
+        raise InputError("the research layouts have no due dates below 0; write a table or JSON, or pass --ignore due")
     if data.keys() & {"release", "weights"}:
         none = [-1] * instance.jobs
         text += "Reldue\n" + _lines(

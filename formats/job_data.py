@@ -1,19 +1,24 @@
 """The due dates, release dates and weights that stand beside the times of a table."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date, timedelta
 
 import numpy as np
 
 from ..framework.errors import InputError
 from .amounts import values
-from .cells import is_date, is_formula
+from .cells import BLANKS, is_date, is_formula
 from .columns import having
 from .grid import Column, Table
 from .instance import TITLES
 from .options import Options, quoted
+from .orders import for_whole_orders
 
 _OPTIONS = {"due": "--due-column", "release": "--release-column", "weights": "--weight-column"}
+#: The day from which spreadsheets count, and the most days that the dates of one order book are taken to span.
+_DAY_ZERO, _LONGEST_BOOK = date(1899, 12, 30), 3 * 366
 
 
 def job_data(
@@ -37,6 +42,7 @@ def job_data(
             if columns and role == "weights":
                 data[role] = values(table, columns, replace(options, unit=None))[0][:, 0]
             elif columns:
+                _refuse_numbered_days(table, columns[0], options)
                 found, unit = values(table, [*timed, *dates, *columns], options)
                 dates += columns
                 times = found[:, : len(timed)]
@@ -45,10 +51,32 @@ def job_data(
             if role == "release" or needed or stated[role] is not None:
                 raise
             for column in columns:
-                column.role = "dates" if any(map(is_date, column.cells)) else "unusable"
+                column.role = "dates" if any(map(is_date, column.cells)) or _first_day(column) else "unusable"
                 if any(map(is_formula, column.cells)):
                     column.role = "formulas"
-    return times, data, unit
+    return for_whole_orders(table, timed, times, options), data, unit
+
+
+def _first_day(column: Column) -> date | None:
+    """The day that the first cell stands for, if all are written as 20261210, or as a spreadsheet's count of days."""
+    cells = [cell for cell in dict.fromkeys(column.cells) if cell not in BLANKS]
+    if column.unit or not cells or not all(re.fullmatch(r"\d{5}([.,]\d+)?|\d{8}(\.0)?", cell) for cell in cells):
+        return None
+    numbers = [int(re.split("[.,]", cell)[0]) for cell in cells]
+    try:
+        days = [_DAY_ZERO + timedelta(n) if n < 10**5 else date.fromisoformat(str(n)) for n in numbers]
+    except ValueError:
+        return None
+    are_close = (max(days) - min(days)).days <= _LONGEST_BOOK
+    return days[0] if are_close and all(2000 <= day.year < 2100 for day in days) else None
+
+
+def _refuse_numbered_days(table: Table, column: Column, options: Options) -> None:
+    if options.unit is None and (day := _first_day(column)):
+        cell = next(cell for cell in column.cells if cell not in BLANKS)
+        mend = f"enter the working time from the start of the plan, or pass --ignore {column.option}"
+        cause = f"{quoted(cell)} looks like a calendar date, {day}; {mend}"
+        raise InputError(f"{table.where(column, cell)}: {cause}, or --unit if it is a time")
 
 
 def set_aside(table: Table, used: Sequence[Column | None]) -> None:
@@ -66,6 +94,6 @@ def set_aside(table: Table, used: Sequence[Column | None]) -> None:
     }
     taken = set(used)
     for column in table.columns:
-        if column not in taken and not (column.role in _OPTIONS and any(column.cells)):
+        if column not in taken and column.role != "used" and not (column.role in _OPTIONS and any(column.cells)):
             name = quoted(column.heading) if column.heading else table.name(column)
             table.set_aside.append(name + reasons.get(column.role or "", ""))

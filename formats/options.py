@@ -14,6 +14,7 @@ _CHOICES = {
     "decimal": ("point", "comma"),
     "empty": ("zero",),
     "unit": ("seconds", "minutes", "hours"),
+    "times": ("per-piece", "per-order"),
 }
 
 
@@ -40,6 +41,8 @@ class Options:
     weight_column: Column | None = None
     machine_column: Column | None = None
     time_column: Column | None = None
+    quantity_column: Column | None = None
+    times: str | None = None
 
     def __post_init__(self) -> None:
         if self.factories is not None:
@@ -68,7 +71,7 @@ class Options:
                 raise InputError(f"{where}: {flag(name)} does not apply, because {why}; leave it out")
 
 
-COLUMN_OPTIONS = ("machines", *(field.name for field in fields(Options) if field.name.endswith("_column")))
+COLUMN_OPTIONS = ("machines", "times", *(field.name for field in fields(Options) if field.name.endswith("_column")))
 
 
 def flag(name: str) -> str:

@@ -13,7 +13,7 @@ from .columns import listed
 from .decoding import decode
 from .delimited import text_grid
 from .foreign import refuse_foreign
-from .instance import DATA, TITLES, Instance
+from .instance import DATA, DATED, TITLES, Instance
 from .instance_json import from_json
 from .options import COLUMN_OPTIONS, Options, choose
 from .refusals import other_format
@@ -59,6 +59,8 @@ def read(
     weight_column: "Column | None" = None,
     machine_column: "Column | None" = None,
     time_column: "Column | None" = None,
+    quantity_column: "Column | None" = None,
+    times: str | None = None,
 ) -> "Problem":
     """The problem in a file, a pandas DataFrame or a named benchmark such as "Ta031_3".
 
@@ -79,6 +81,8 @@ def read(
     ignore: columns to set aside, or kinds of data such as "setups" and "release".
     job_column, due_column, release_column, weight_column: the columns of these.
     machine_column, time_column: the columns of these in a table with one row per operation.
+    quantity_column: the column of each order's number of pieces.
+    times: "per-piece" multiplies the times by the quantity, and "per-order" does not. By default the headings decide.
     """
     keywords = {name: value for name, value in locals().items() if name != "source"}
     instance = read_instance(source, Options(**keywords))
@@ -107,9 +111,9 @@ def read_instance(source: "Source", options: Options) -> Instance:
     limits.check_size(instance.source, instance.jobs, instance.machines, instance.factories or 1)
     instance.problem = options.problem or instance.problem
     instance.objective = options.objective or instance.objective
-    if instance.objective == "tardiness" and "due" not in instance.data:
+    if instance.objective in DATED and "due" not in instance.data:
         mend = 'add a column "Due", or name one with --due-column'
-        raise InputError(f"{instance.source} has no due dates, which the objective tardiness needs; {mend}")
+        raise InputError(f"{instance.source} has no due dates, which the objective {instance.objective} needs; {mend}")
     return instance
 
 

@@ -11,6 +11,7 @@ from .layout import find_table, without_remarks
 from .merging import unmerge
 from .operations import holds_operations, read_operations
 from .options import Options, quoted
+from .orders import drop_closed
 from .orientation import oriented
 from .refusals import hybrid, job_shop
 from .routes import find_routes
@@ -72,6 +73,7 @@ def _read_found(table: Table, grid: Grid, options: Options) -> Instance:
     parallel.drop_ones(table)
     assign(table, options)
     unmerge(table, grid.merged)
+    drop_closed(table)
     if operations:
         instance = read_operations(table, options)
     elif parts := factories.parts(table, options):

@@ -164,7 +164,8 @@ def test_one_line_says_how_the_file_was_read(parse):
     line = parse(beside("Qty", 5, 1, 2, 9) + "Total,114,270,111,17\n").describe()
     assert line.partition("orders.csv ")[2] == (
         "as CSV, jobs in rows: 4 jobs, 3 machines (Cut, Weld, Paint), 1 factory (no count given: pass --factories N "
-        'for parallel lines); set aside row 6 "Total", "Qty" (times are not multiplied by it)'
+        'for parallel lines); set aside row 6 "Total", "Qty" (times are not multiplied by it); '
+        "each time is taken for the whole order (if it is for one piece, pass --times per-piece)"
     )
 
 

@@ -19,7 +19,7 @@ ESCAPED = "Set aside &#34;&lt;b&gt;$Qty^$&#34; (times are not multiplied by it).
 def result(tmp_path_factory):
     path = tmp_path_factory.mktemp("notes") / "orders.csv"
     path.write_text("Job,Cut,Paint,<b>$Qty^$\nA,5,6,10\nB,7,8,20\n")
-    return solve(read(path), "dneh", iterations=1)
+    return solve(read(path, times="per-order"), "dneh", iterations=1)
 
 
 def test_notes_are_no_data(result):

@@ -12,6 +12,8 @@ from harmoflow import solve
 from harmoflow.framework import prepare
 from harmoflow.problems import DPFSP, Blocking, NoIdle, NoWait, Setups
 
+#: The other two run on the kernels of tardiness.
+OBJECTIVES = ("makespan", "flowtime", "tardiness")
 SIZES = [
     (100_000, 200, 1),
     (100_000, 200, 1000),
@@ -44,7 +46,7 @@ def main(algorithm="default"):
     for kind in (DPFSP, NoWait, Blocking, NoIdle, Setups):
         for size in SETUP_SIZES if kind is Setups else SIZES:
             longest = [
-                max(seconds(kind, *size, objective, alternatives, algorithm) for objective in kind.objectives)
+                max(seconds(kind, *size, objective, alternatives, algorithm) for objective in OBJECTIVES)
                 for alternatives in (None, 40)
             ]
             print(

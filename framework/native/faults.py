@@ -24,14 +24,15 @@ from .pipeline import LINE_BITS, place_of
 from .pointers import Definition, Values
 from .state import CORE, Core
 
-# Since numba 0.61 one of its errors stands outside the family.
-_REFUSALS = (errors.NumbaError, getattr(errors, "UnsupportedBytecodeError", errors.NumbaError))
+# Since numba 0.61 one of its errors stands outside the family, and some calls with keywords fail an assertion.
+_REFUSALS = (errors.NumbaError, getattr(errors, "UnsupportedBytecodeError", errors.NumbaError), AssertionError)
 #: Plain words for those of numba's refusals that a newcomer meets first.
 _PLAINLY = {
     r"Invalid use of (float|int|bool)\w* with parameters": "this is a number, not a method; leave out the ()",
     r"Invalid use of getiter with parameters \((float|int)": "a loop cannot run over a number; write range(...)",
     r"Unknown attribute '\w+' of type Swap": "a Swap has only job, partner and gain; make it by draft.swap",
     r"numba has no (max|min)\(.*key=": "numba's max and min take no key; write a loop",
+    r"$": "numba gives no reason; many of the functions that it knows take no keywords",
 }
 
 

@@ -34,7 +34,7 @@ def faulty(**methods):
 @pytest.mark.parametrize("name", ["dpfsp", "no-wait", "blocking", "no-idle", "setups"])
 def test_each_built_in_passes(name):
     passed = check_problem(name)
-    assert passed["insertions"] == passed["lower_bound"] == passed["pickling"] == 21
+    assert passed["insertions"] == passed["lower_bound"] == passed["pickling"] == 35
 
 
 def test_a_right_plain_cost_passes():

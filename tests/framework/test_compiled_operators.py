@@ -177,7 +177,7 @@ def no_part(self, draft):
         (unprepared, "no attribute 'visits'; give it a first value in prepare"),
         (with_a_dict, "self.names: compiled code can hold numbers.* not a dict"),
         (adding_text, r"numba has no add\(int64, "),
-        (replacing_an_array, "change it in place"),
+        (replacing_an_array, "to fill it"),
         (no_part, "must be an operator, not int64"),
     ],
 )

@@ -23,6 +23,7 @@ from .schedule import Difference, Operation, Schedule, difference, flatten, star
 QUESTIONS = ("insertions", "block_insertions", "relocations", "exchanges", "placements", "replacements", "swaps")
 Table = NDArray[np.float64]
 MOST_JOBS, MOST_FACTORIES = 1_000_000, 10_000
+_NAMES = ("label", "job_names", "machine_names", "factory_names", "unit", "notes")
 
 
 class Problem(PymooProblem, Editable, ABC):
@@ -42,6 +43,9 @@ class Problem(PymooProblem, Editable, ABC):
 
     #: What a reader set aside or guessed, in plain sentences, for the reports. It is no part of the problem's data.
     notes: tuple[str, ...] = ()
+    #: Nor are the names of the factories and of the unit of time, which a reader may know.
+    factory_names: tuple[str, ...] | None = None
+    unit: str | None = None
 
     defining = frozenset({"jobs", "factories", "objective", "allowed"})
     registry_kind = "problem"
@@ -191,7 +195,7 @@ class Problem(PymooProblem, Editable, ABC):
 
     def fingerprint(self) -> str:
         """A hash of the class's name and of the data that the instance holds, without its names."""
-        ignored = {*vars(PymooProblem()), "label", "job_names", "machine_names", "notes", "representation"}
+        ignored = {*vars(PymooProblem()), *_NAMES, "representation"}
         data = {name: value for name, value in self.__getstate__().items() if name not in (*ignored, *BOOKKEEPING)}
         return fingerprint(type(self).__qualname__, data | {"summed": self.summed})
 

@@ -5,6 +5,7 @@ from .bsig import BSIG
 from .construction import Construction
 from .default import Default
 from .explore import Explore
+from .fronts import PymooMOEAD, PymooNSGA2
 from .ga import PymooGA
 from .hs import HS
 from .ig2s import IG2S
@@ -12,4 +13,18 @@ from .iohs import IOHS
 from .jaya import Jaya
 from .memetic import Memetic
 
-__all__ = ["ALNS", "BSIG", "HS", "IG2S", "IOHS", "Construction", "Default", "Explore", "Jaya", "Memetic", "PymooGA"]
+__all__ = [
+    "ALNS",
+    "BSIG",
+    "HS",
+    "IG2S",
+    "IOHS",
+    "Construction",
+    "Default",
+    "Explore",
+    "Jaya",
+    "Memetic",
+    "PymooGA",
+    "PymooMOEAD",
+    "PymooNSGA2",
+]

@@ -1,14 +1,33 @@
 """The default solver."""
 
-from ..framework import Part, TrajectorySearch, register
-from ..operators import DNEH, Annealing, Maybe, OneOf, Polish, Rebuild, Reinsert, RemoveNearby, Trade
+from collections.abc import Mapping
+
+from ..framework import Part, Problem, register
+from ..operators import (
+    DNEH,
+    Annealing,
+    Chain,
+    Maybe,
+    OneOf,
+    Polish,
+    RandomChoice,
+    RandomMove,
+    Rebuild,
+    Rechoose,
+    Reinsert,
+    RemoveNearby,
+    Trade,
+    Transfer,
+)
+from .picking import Picking
 
 
 @register("default")
-class Default(TrajectorySearch):
+class Default(Picking):
     """Annealing on the factories' burdens, over trades between factories and small rebuilds, each then polished.
 
-    A setting such as {8: 2.0, 25: 0.9} gives values by jobs per factory.
+    A setting such as {8: 2.0, 25: 0.9} gives values by jobs per factory. These defaults suit the makespan of several
+    plain flowshops. For other problems, the slots that are left as they are get the parts that suit those.
     """
 
     def __init__(
@@ -40,3 +59,16 @@ class Default(TrajectorySearch):
         steps: int = 300,
     ) -> None:
         super().__init__(start=start, perturb=perturb, improve=improve, accept=accept, steps=steps)
+
+    def suited(self, problem: Problem, seconds: float | None) -> Mapping[str, object]:
+        """What the kind of schedule needs, and then what the problem itself names."""
+        parts: dict[str, object] = {}
+        perturb, improve = self.perturb, self.improve
+        if problem.coupled or problem.entry_jobs is not None:
+            rebuild = Rebuild(RemoveNearby(least=1, most=4, pair=0.5), insert=Reinsert(random_ties=True))
+            transfer = Transfer() if problem.entry_jobs is not None else None
+            perturb, improve = OneOf(rebuild, RandomMove(), transfer, weights=(3, 1, 1)), None
+            parts = {"perturb": perturb, "improve": improve, "accept": Annealing(1.0, 0.1, cycle=2400)}
+        if problem.choice_options() is not None:
+            parts |= {"perturb": OneOf(perturb, RandomChoice()), "improve": Chain(improve, Rechoose(limit=8))}
+        return parts | dict(problem.suited(seconds))

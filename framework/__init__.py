@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from .problem import Problem
     from .registry import register
     from .representation import CountsAndSequence, DelimitedPermutation, RandomKeys, Representation
-    from .result import Result
+    from .result import Point, Result
     from .schedule import Operation, Schedule
     from .search.borrowed import DuplicateSchedules, PymooSearch, ScheduleSampling
     from .search.population import PopulationSearch
@@ -43,6 +43,7 @@ __all__ = [
     "Operator",
     "Outcome",
     "Part",
+    "Point",
     "PopulationSearch",
     "Problem",
     "PymooSearch",
@@ -80,7 +81,7 @@ __getattr__, __dir__ = lazy_exports(
         ".problem": "Problem",
         ".registry": "register",
         ".representation": "CountsAndSequence DelimitedPermutation RandomKeys Representation",
-        ".result": "Result",
+        ".result": "Point Result",
         ".schedule": "Operation Schedule",
         ".search.borrowed": "DuplicateSchedules PymooSearch ScheduleSampling",
         ".search.population": "PopulationSearch",

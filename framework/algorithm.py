@@ -95,6 +95,10 @@ class Algorithm(PymooAlgorithm, ABC):
             if peer.members and best not in peer.members:
                 peer.members[max(range(len(peer.members)), key=lambda i: peer.members[i].objective)] = best
 
+    def picked_for(self, problem: Problem, seconds: float | None = None) -> Self:
+        """The wiring that would solve this problem in this time. Most algorithms have only one."""
+        return self
+
     def parts(self) -> dict[str, Operator]:
         """Each operator of the wiring by its path, such as "improve" and "improve.RZ"."""
         return {path: operator for slot in self.slots for path, operator in descend(slot, getattr(self, slot))}
@@ -170,7 +174,11 @@ class Algorithm(PymooAlgorithm, ABC):
         return super().tell(*arguments, **options)
 
     def _setup(self, problem: Problem, **options: object) -> None:
+        if len(getattr(problem, "goals", ())) > 1:
+            raise InputError(f"under minimize, {type(self).__name__} takes one objective; use harmoflow.solve")
         self.members, self._individuals, self._asked = [], {}, None
+        if isinstance(problem, Problem):
+            self.__dict__.update(self.picked_for(problem, _limits(self.termination)[0]).parameters())
         self._run = Run(problem, self.random_state)
         bind_slots(self, self._run)
 
@@ -189,7 +197,7 @@ class Algorithm(PymooAlgorithm, ABC):
         if iterations is None and isinstance(self.termination, MaximumFunctionCallTermination) and self.n_gen > 1:
             iterations = self.termination.n_max_evals * (self.n_gen - 1) / max(1, self.evaluator.n_eval)
         candidates = iterate(self, run, run.iteration, iterations)
-        asked = Population.new(X=np.array([self._encoded(schedule) for schedule in candidates]))
+        asked = Population.new(X=np.array([self.problem.encode(schedule) for schedule in candidates]))
         self._asked = list(zip(candidates, asked.get("X"), strict=True))
         return asked
 
@@ -218,11 +226,8 @@ class Algorithm(PymooAlgorithm, ABC):
     def _individual(self, schedule: Schedule, known: dict[int, tuple[Schedule, Individual]]) -> Individual:
         if id(schedule) in known and known[id(schedule)][0] is schedule:
             return known[id(schedule)][1]
-        objective = plain_engine(self.problem).price(schedule.order, schedule.starts).objective
-        return Individual(X=self._encoded(schedule), F=np.array([objective], float))
-
-    def _encoded(self, schedule: Schedule) -> NDArray[np.generic]:
-        return self.problem.representation.encode(self.problem, schedule)
+        objective = plain_engine(self.problem).repriced(schedule).objective
+        return Individual(X=self.problem.encode(schedule), F=np.array([objective], float))
 
 
 def bound_slot(algorithm: Algorithm, slot: str, run: Run) -> Bound:

@@ -12,10 +12,12 @@ from numpy.typing import NDArray
 from .errors import InputError, brief
 from .kernels import Kernels
 from .native.engine import Engine, in_callback
+from .placing import allowed_entries
 
 if TYPE_CHECKING:
     from .problem import Problem
 
+QUESTIONS = ("insertions", "block_insertions", "relocations", "exchanges", "placements", "replacements", "swaps")
 Source = Callable[["Problem"], Kernels | None]
 
 
@@ -28,8 +30,29 @@ class Derived:
     @cached_property
     def alone(self) -> NDArray[np.float64]:
         problem = self.problem
-        first = np.zeros(problem.jobs, int) if problem.allowed is None else problem.allowed.argmax(axis=1)
-        return np.array([problem.cost([job], int(first[job])) for job in range(problem.jobs)], float)
+        allowed = allowed_entries(problem)
+        first = np.zeros(problem.entries, int) if allowed is None else allowed.argmax(axis=1)
+        return np.array([self.cost([job], int(first[job])) for job in range(problem.entries)], float)
+
+    @cached_property
+    def each(self) -> list["Problem"]:
+        """The problem with each of its goals alone."""
+        problem = self.problem
+        return [problem.changed(objective=goal) for goal in problem.goals] if len(problem.goals) > 1 else [problem]
+
+    def cost(self, sequence: list[int], factory: int) -> float:
+        """The problem's own `cost`, with the first choices if it has any."""
+        choices = self.engine(plain=True).first_choices
+        return self.problem.cost(sequence, factory, *([choices] if choices.size else []))
+
+    def probed_kinds(self) -> list[Hashable]:
+        """For each factory, the costs of a few sequences there."""
+        problem, engine = self.problem, self.engine(plain=True)
+        jobs = np.random.default_rng(0).permutation(problem.entries)[:200].tolist()
+        probes = (jobs, jobs[::-1], jobs[::2], jobs[:1])
+        if not engine.coupled:
+            return [tuple(self.cost(probe, factory) for probe in probes) for factory in range(problem.factories)]
+        return [tuple(engine.ticks(np.array(probe, np.int32), f) for probe in probes) for f in range(problem.factories)]
 
     @cached_property
     def kinds(self) -> NDArray[np.int32]:
@@ -51,21 +74,44 @@ class Derived:
             self._local.stepping = _plain(kernels)
         return kernels
 
+    def fresh_engine(self) -> Engine:
+        """An engine for one search, with the fastest answers that there are."""
+        kernels = self.fresh_kernels()
+        names = QUESTIONS if kernels and kernels.whole_cost else (*QUESTIONS, "whole_cost")
+        return Engine(self.problem, kernels, [name for name in names if overrides(self.problem, name)])
+
     def engine(self, plain: bool, source: Source | None = None) -> Engine:
         """This thread's engine over the kernels that `source` gives; a plain one uses no accelerated function."""
         engines, problem = self._local.__dict__, self.problem
         if (key := f"{plain} {id(source)}") not in engines:
-            in_python = plain and source is None and not hasattr(type(problem).cost, "compiled")
+            in_python = self._python_costs() if plain and source is None else []
             kernels = engines.get("stepping") if plain and source is None else None
             kernels = None if in_python else kernels or (source(problem) if source else self.fresh_kernels())
+            if source and kernels and (kernels.step or kernels.cost):  # the cost of one factory is asked for
+                kernels = replace(kernels, whole_cost=None)
             kernels = _plain(kernels) if plain and kernels else kernels
-            if source and not (kernels and (kernels.step or kernels.cost)):
+            if source and not (kernels and (kernels.step or kernels.cost or kernels.whole_cost)):
                 raise InputError(f"{type(problem).__name__} needs a cost method, or kernels with a step or a cost")
-            engines[key] = Engine(problem, kernels, ["cost"] if in_python else [])
+            engines[key] = Engine(problem, kernels, in_python)
         return engines[key]
+
+    def _python_costs(self) -> list[str]:
+        """Where a problem has its cost in Python, that is the plain one."""
+        if overrides(self.problem, "whole_cost"):
+            return ["whole_cost"]
+        is_compiled = hasattr(type(self.problem).cost, "source") or getattr(self.fresh_kernels(), "whole_cost", None)
+        return [] if is_compiled else ["cost"]
+
+
+def overrides(problem: "Problem", name: str) -> bool:
+    """Whether the problem's class has another method of this name than `Problem` has."""
+    first = next(vars(base)[name] for base in reversed(type(problem).__mro__) if name in vars(base))
+    return getattr(type(problem), name) is not first
 
 
 def _plain(kernels: Kernels) -> Kernels:
+    if kernels.whole_cost:
+        return replace(kernels, whole_insertions=None)
     alone = Kernels(data=kernels.data, step=kernels.step, state_size=kernels.state_size, scale=kernels.scale)
     return alone if kernels.step else replace(alone, cost=kernels.cost, work=kernels.work)
 

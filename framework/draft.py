@@ -14,11 +14,14 @@ from .native.guards import (
     begin_change,
     check_allowed,
     check_block,
+    check_choice,
     check_factory,
     check_job,
+    check_option,
     check_position,
     check_room,
     check_swap,
+    check_unfrozen,
     whereabouts,
 )
 from .native.pointers import at
@@ -108,7 +111,7 @@ class Draft:
         """Whether the job may be made in the factory."""
         check_job(self.plan, job)
         check_factory(self.plan, factory)
-        return plans.allows(self.plan.core, job, factory)
+        return plans.allows(self.plan, job, factory)
 
     def allows_swap(self, job: int, partner: int) -> bool:
         """Whether each of two jobs may be made in the other's factory."""
@@ -132,8 +135,8 @@ class Draft:
         return plans.critical(self.plan)
 
     def critical_jobs(self) -> Jobs:
-        """The jobs that can lower the objective by moving: a critical factory's, or all for a summed objective."""
-        return self.jobs(-1 if self.summed else self.critical_factory())
+        """The jobs that can lower the objective by moving: a critical factory's, or all if summed or coupled."""
+        return self.jobs(-1 if self.summed or self.coupled else self.critical_factory())
 
     def focused_jobs(self) -> Jobs:
         """The job or the factory's jobs that an enclosing operator wants worked on, or else all that are placed."""
@@ -149,7 +152,7 @@ class Draft:
         return self.plan.core.focus_factory
 
     def same_as(self, other: "Draft", factory: int) -> bool:
-        """Whether a factory has the same sequence in another draft."""
+        """Whether a factory has the same sequence in another draft. With choices, only a copy counts as the same."""
         check_factory(self.plan, factory)
         return plans.same_sequence(self.plan, other.plan, factory)
 
@@ -323,6 +326,71 @@ class Draft:
         runtime.end_if_expired(core)
         return answer != 0
 
+    # Choices
+
+    @property
+    def choices(self) -> int:
+        """How many choices each job has."""
+        return self.plan.core.choices
+
+    def options(self, job: int, choice: int) -> int:
+        """How many options one of a job's choices has."""
+        return self.plan.core.options[check_choice(self.plan, job, choice)]
+
+    def chosen(self, job: int, choice: int) -> int:
+        return self.plan.choices[check_choice(self.plan, job, choice)]
+
+    def option_gain(self, job: int, choice: int, option: int) -> float:
+        """The gain if a placed job took this option."""
+        index = check_choice(self.plan, job, choice)
+        check_option(self.plan, index, option)
+        return pricing.option_gain(self.plan, self.factory_of(job), index, option)
+
+    def choose(self, job: int, choice: int, option: int) -> None:
+        plan, index = self.plan, check_choice(self.plan, job, choice)
+        check_option(plan, index, option)
+        begin_change(plan)
+        home = whereabouts(plan, job, True)[1]
+        if plan.choices[index] != option and home < plan.factories:
+            plans.touch(plan, home, plans.UNKNOWN)
+        plan.choices[index] = option
+
+    # For an operator that searches on tables of its own
+
+    def spend(self, moves: int) -> bool:
+        """Count moves that the operator has priced by itself, and say whether the run's time is up."""
+        core = self.plan.core
+        core.priced += max(0, moves)
+        runtime.look_at_clock(core)
+        return core.stopped != 0
+
+    def arrange(self, factory: int, jobs: NDArray[np.integer]) -> None:
+        """Give a factory's jobs another order. This move alone is made even when the time is up."""
+        plan, count = self.plan, self.size(factory)
+        check_unfrozen(plan)
+        own, hints = plans.sequence(plan, factory), plan.core.hints
+        require(plan.core, len(jobs) == count, "the factory has {0} jobs to arrange, not {1}", count, len(jobs))
+        for position in range(count):
+            check_job(plan, jobs[position])
+            hints[jobs[position]] = 0
+        for position in range(count):
+            hints[own[position]] = plan.jobs - 1
+        for position in range(count):
+            job = jobs[position]
+            require(plan.core, hints[job] == plan.jobs - 1, "job {0} is not in this factory, or stands twice", job, 0)
+            hints[job] = 0
+        for position in range(count):
+            own[position], hints[jobs[position]] = jobs[position], plan.starts[factory] + position
+        plans.touch(plan, factory, plans.UNKNOWN)
+
+    def prove(self, bound: float) -> None:
+        """State that no schedule's objective is below this. The run ends once it has one that good."""
+        core = self.plan.core
+        core.proven = max(core.proven, bound * core.scale)
+        core.goal = max(core.goal, core.proven + plans.blur(core.proven))
+        if core.best_objective <= core.goal:
+            core.stopped = 1
+
     # Marks on factories
 
     def settle(self, factory: int) -> None:
@@ -374,6 +442,11 @@ class Draft:
     def summed(self) -> bool:
         """Whether the objective is the sum of the factories' costs, and not the largest."""
         return self.plan.core.summed != 0
+
+    @property
+    def coupled(self) -> bool:
+        """Whether the cost is that of the whole schedule. It then stands for the cost of each factory."""
+        return self.plan.core.coupled != 0
 
     @property
     def typical_change(self) -> float:

@@ -73,7 +73,8 @@ class Editable(metaclass=_Recording):
             self.__redefine(name, value)
         state["_stale"] = True
         if "_given" in state and not name.startswith("_"):
-            state["_assigned"] = state.get("_assigned", {}) | {name: state.get(name, value)}
+            kept = value if name == "objective" else state.get(name, value)  # that attribute holds only the first goal
+            state["_assigned"] = state.get("_assigned", {}) | {name: kept}
 
     def __redefine(self, name: str, value: object) -> None:
         """Run the built-in constructor again on a twin, so that a refused value leaves the problem as it was."""
@@ -81,6 +82,8 @@ class Editable(metaclass=_Recording):
         twin = object.__new__(type(self))
         vars(twin).update({key: item for key, item in vars(self).items() if key != "_given"})
         arguments = {key: getattr(self, key) for key in _keywords(base)}
+        if "objective" in arguments:
+            arguments["objective"] = getattr(self, "aim")  # noqa: B009
         if name not in arguments:
             raise InputError(f"{type(self).__name__}'s {name} follows from its other data, and cannot be assigned")
         base.__init__(twin, **arguments | {name: value})  # type: ignore[misc]

@@ -35,7 +35,13 @@ class Kernels:
         costs[r, i] with jobs[i] standing in place of sequence[first + r].
     swaps(work, factory, sequence, position, costs)
         costs[p] with the jobs at `position` and p swapped.
+    whole_cost(work, order, starts) -> cost
+        The cost of a whole schedule, in which factory f has order[starts[f]:starts[f + 1]]. With it, a search uses
+        none of the functions above.
+    whole_insertions(work, order, starts, factory, job, costs)
+        costs[p] is the whole cost with `job`, which is not in `order`, inserted before position p of the factory.
 
+    If the problem has choices, each function gets choices[job, choice] as one more argument, the last.
     The functions count in ticks, of which `scale` make one unit of the objective. An index out of bounds is an error
     that names its line, unless the function is decorated with `unchecked`.
     """
@@ -52,6 +58,8 @@ class Kernels:
     placements: Function | None = None
     replacements: Function | None = None
     swaps: Function | None = None
+    whole_cost: Function | None = None
+    whole_insertions: Function | None = None
 
     def __post_init__(self) -> None:
         whole("the state_size of Kernels", self.state_size, 0, 10**8)

@@ -6,24 +6,95 @@ from numbers import Integral
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .errors import InputError, brief
-from .schedule import flatten, homes, starts_of
+from .schedule import NO_CHOICES, Schedule, flatten, homes, starts_of
 
 if TYPE_CHECKING:
     from .problem import Problem
 
 Layout = tuple[NDArray[np.int32], NDArray[np.int32]]
+Choices = NDArray[np.int32]
+
+
+def allowed_entries(problem: "Problem") -> NDArray[np.bool_] | None:
+    """`allowed` with a row for each entry."""
+    allowed, jobs = problem.allowed, problem.entry_jobs
+    return allowed if allowed is None or jobs is None else allowed[jobs]
+
+
+def rings(problem: "Problem") -> NDArray[np.int32]:
+    """For each entry, the next one of the same job; after the last comes the first."""
+    assert problem.entry_jobs is not None
+    entries = np.argsort(problem.entry_jobs, kind="stable")
+    firsts = np.searchsorted(problem.entry_jobs[entries], np.arange(problem.jobs))
+    following = np.empty(len(entries), np.int32)
+    following[entries] = np.roll(entries, -1)
+    following[entries[np.roll(firsts, -1) - 1]] = entries[firsts]
+    return following
+
+
+def options_of(problem: "Problem") -> Choices:
+    """How many options each choice of each entry has."""
+    if (given := problem.choice_options()) is None:
+        return NO_CHOICES
+    options = np.array(given)
+    options = options.reshape(-1, 1) if options.ndim == 1 else options
+    is_table = options.ndim == 2 and len(options) == problem.entries and options.dtype.kind in "iu"
+    if not is_table or not options.size or options.min() < 1 or options.max() >= 2**31:
+        raise InputError(
+            f"{type(problem).__name__}.choice_options must give {problem.entries} rows of whole numbers from 1 up, "
+            f"not {brief(given)}"
+        )
+    return np.ascontiguousarray(options, np.int32)
+
+
+def first_choices(problem: "Problem", options: Choices) -> Choices:
+    if not options.size:
+        return NO_CHOICES
+    given = problem.first_choices()
+    return checked_choices(np.zeros_like(options) if given is None else given, options)
+
+
+def checked_choices(given: ArrayLike, options: Choices) -> Choices:
+    """A private copy of choices that kernels may follow blindly."""
+    try:
+        choices = np.array(given)
+    except ValueError:  # ragged
+        choices = np.array(None)
+    if not options.size:
+        if choices.size:
+            raise InputError("the schedule has choices, but the problem has none")
+        return NO_CHOICES
+    choices = choices.reshape(-1, 1) if choices.ndim == 1 else choices
+    if choices.shape != options.shape or choices.dtype.kind not in "iu":
+        rows, width = options.shape
+        raise InputError(f"the choices must be {rows} rows (jobs) of {width} whole numbers, not {brief(given)}")
+    for job, choice in np.argwhere((choices < 0) | (choices >= options))[:1]:
+        last = options[job, choice] - 1
+        raise InputError(f"choices[{job}][{choice}] is {choices[job, choice]}, but its options are 0 to {last}")
+    return np.ascontiguousarray(choices, np.int32)
+
+
+def choices_of(sequences: object, choices: ArrayLike | None, options: Choices) -> Choices | None:
+    """The choices that are given, or else a schedule's own, if there are any."""
+    if choices is None and isinstance(sequences, Schedule) and sequences.choices.size:
+        choices = sequences.choices
+    return None if choices is None else checked_choices(choices, options)
 
 
 def job_array(problem: "Problem", jobs: Iterable[int]) -> NDArray[np.int32]:
     """Job indices as an array that kernels may follow blindly."""
-    items = jobs.tolist() if isinstance(jobs, np.ndarray) else list(jobs)
+    is_plain = isinstance(jobs, np.ndarray) and jobs.ndim == 1 and jobs.dtype.kind in "iu" and len(jobs) > 0
+    if isinstance(jobs, np.ndarray) and is_plain and 0 <= jobs.min() <= jobs.max() < problem.entries:
+        return jobs.astype(np.int32)
+    items, count = jobs.tolist() if isinstance(jobs, np.ndarray) else list(jobs), problem.entries
     for job in items:
         is_index = type(job) is int or (isinstance(job, Integral) and not isinstance(job, bool))
-        if not is_index or not 0 <= job < problem.jobs:
-            raise InputError(f"{brief(job)} is not a job; the jobs are 0 to {problem.jobs - 1}")
+        if not is_index or not 0 <= job < count:
+            kind = "a job; the jobs" if problem.entry_jobs is None else "an entry; the entries"
+            raise InputError(f"{brief(job)} is not {kind} are 0 to {count - 1}")
     return np.array(items, np.int32)
 
 
@@ -36,25 +107,36 @@ def checked(problem: "Problem", sequences: Iterable[Iterable[int]], partial: boo
     if len(arrays) != problem.factories:
         raise InputError(f"the schedule has {len(arrays)} factories, but the problem has {problem.factories}")
     order, starts = flatten(arrays)
-    uses = np.bincount(order, minlength=problem.jobs)
+    uses = np.bincount(order, minlength=problem.entries)
     if (uses > 1).any():
         raise InputError(f"{_job(problem, int(uses.argmax()))} is in the schedule {uses.max()} times")
     missing = np.flatnonzero(uses == 0)
     if len(missing) and not partial:
         more = f", and so are {len(missing) - 1} more" if len(missing) > 1 else ""
         raise InputError(f"{_job(problem, missing[0])} is missing from the schedule{more}")
-    if problem.allowed is not None:
-        factories = homes(starts)
-        for index in np.flatnonzero(~problem.allowed[order, factories])[:1]:
-            raise InputError(f"{_job(problem, order[index])} is not allowed in factory {factories[index] + 1}")
+    if problem.allowed is not None or problem.entry_jobs is not None:
+        _check_factories(problem, order, homes(starts))
     return np.concatenate((order, missing), dtype=np.int32), starts
+
+
+def _check_factories(problem: "Problem", order: NDArray[np.int32], factories: NDArray[np.intp]) -> None:
+    jobs = order if problem.entry_jobs is None else problem.entry_jobs[order]
+    for index in () if problem.allowed is None else np.flatnonzero(~problem.allowed[jobs, factories])[:1]:
+        raise InputError(f"{_job(problem, order[index])} is not allowed in factory {factories[index] + 1}")
+    home = np.zeros(problem.jobs, int)
+    home[jobs] = factories
+    for index in np.flatnonzero(home[jobs] != factories)[:1]:
+        raise InputError(
+            f"job {problem.job_names[jobs[index]]!r} has entries in factories {factories[index] + 1} and "
+            f"{home[jobs[index]] + 1}, but a job stays within one"
+        )
 
 
 def checked_layout(problem: "Problem", order: Sequence[int] | NDArray[np.integer], starts: NDArray[np.int32]) -> Layout:
     """A private copy of an order that holds each job once."""
     jobs = np.array(order)
-    if jobs.dtype.kind not in "iu" or jobs.shape != (problem.jobs,) or not _is_permutation(jobs):
-        raise InputError(f"an order holds each job from 0 to {problem.jobs - 1} once, but this is {brief(order)}")
+    if jobs.dtype.kind not in "iu" or jobs.shape != (problem.entries,) or not _is_permutation(jobs):
+        raise InputError(f"an order holds each job from 0 to {problem.entries - 1} once, but this is {brief(order)}")
     return jobs.astype(np.int32, copy=False), starts
 
 
@@ -70,11 +152,32 @@ def _counted(count: int, kind: np.dtype) -> bytes:
 
 
 def _job(problem: "Problem", job: int) -> str:
+    if problem.entry_jobs is not None:
+        return f"entry {job}, of job {problem.job_names[problem.entry_jobs[job]]!r},"
     return f"job {problem.job_names[job]!r} (index {job})"
 
 
 def mended(problem: "Problem", order: NDArray[np.integer], starts: NDArray[np.int32]) -> Layout:
-    """Append each unplaced or misplaced job to the shortest factory that may take it. This prices nothing."""
+    """Append each unplaced or misplaced job to the shortest factory that may take it. This prices nothing.
+
+    A job that has several entries is made where its first one stands.
+    """
+    if problem.entry_jobs is None:
+        return _mended_jobs(problem, order, starts)
+    jobs = problem.entry_jobs[order]
+    firsts = np.sort(np.unique(jobs, return_index=True)[1])
+    dealt, bounds = _mended_jobs(problem, jobs[firsts], np.searchsorted(firsts, starts).astype(np.int32))
+    home = np.empty(problem.jobs, int)
+    home[dealt] = homes(bounds)
+    return _grouped(problem, order, home[jobs])
+
+
+def _grouped(problem: "Problem", order: NDArray[np.integer], factories: NDArray[np.integer]) -> Layout:
+    counts = np.bincount(factories, minlength=problem.factories)
+    return order[np.argsort(factories, kind="stable")].astype(np.int32), starts_of(counts)
+
+
+def _mended_jobs(problem: "Problem", order: NDArray[np.integer], starts: NDArray[np.int32]) -> Layout:
     if problem.allowed is None and starts[-1] == len(order):
         return np.asarray(order, np.int32), starts
     factories = np.full(len(order), -1)
@@ -112,4 +215,11 @@ def random_layout(problem: "Problem", rng: np.random.Generator) -> Layout:
     else:
         choices = problem.allowed[order].cumsum(axis=1)
         factories = (choices > rng.integers(choices[:, -1])[:, None]).argmax(axis=1)
-    return order[np.argsort(factories, kind="stable")], starts_of(np.bincount(factories, minlength=problem.factories))
+    if problem.entry_jobs is None:
+        return _grouped(problem, order, factories)
+    entries = rng.permutation(problem.entries)
+    return _grouped(problem, entries, factories[np.argsort(order)][problem.entry_jobs[entries]])
+
+
+def random_choices(options: Choices, rng: np.random.Generator) -> Choices:
+    return rng.integers(options, dtype=np.int32) if options.size else NO_CHOICES

@@ -1,15 +1,15 @@
-"""How a schedule is written as pymoo's flat vector X."""
+"""What a schedule is, and how it is written as pymoo's flat vector X."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .errors import InputError
-from .placing import mended, random_layout
-from .schedule import flatten, homes, starts_of
+from .placing import Choices, checked, mended, random_layout
+from .schedule import NO_CHOICES, Schedule, flatten, homes, starts_of
 
 if TYPE_CHECKING:
     from .problem import Problem
@@ -19,9 +19,25 @@ Sequences = Sequence[Sequence[int] | NDArray[np.int32]]
 
 
 class Representation(ABC):
-    """Maps between a schedule and a vector. Each vector within the bounds must decode to a valid schedule."""
+    """Says what the sequences of a schedule hold and when two are the same, and maps between them and a vector.
+
+    Each vector within the bounds must decode to a valid schedule. A problem's choices follow in the vector, unless
+    the representation is `closed`.
+    """
 
     vtype: ClassVar[type] = int
+    closed: ClassVar[bool] = False
+
+    def entry_jobs(self, problem: "Problem") -> ArrayLike | None:
+        """The job of each entry, if a job stands in a sequence more than once, such as once for each operation.
+
+        A valid schedule then holds each entry once, and all those of a job in one factory.
+        """
+        return None
+
+    def canonical(self, problem: "Problem", schedule: Schedule) -> Sequences | Schedule:
+        """Of all the schedules that give the same timetable, the one by which to compare them."""
+        return schedule
 
     @abstractmethod
     def bounds(self, problem: "Problem") -> tuple[Vector, Vector]:
@@ -36,15 +52,15 @@ class Representation(ABC):
         """One sequence of jobs per factory."""
 
     def random(self, problem: "Problem", rng: np.random.Generator) -> Vector:
-        """The vector of a random schedule."""
+        """The vector of a random schedule. Random starts are drawn by it."""
         return self.encode(problem, _split(problem, *random_layout(problem, rng)))
 
     def key(self, problem: "Problem", x: Vector) -> Hashable:
-        """A value that two vectors share just when they stand for the same schedule."""
+        """A value that two vectors share just when they stand for the same schedule. Alternatives differ in it."""
         return problem.key(problem.decode(x))
 
     def distance(self, problem: "Problem", x: Vector, y: Vector) -> int:
-        """How many jobs change factory or order between the schedules of two vectors."""
+        """How many jobs change factory or order between the schedules of two vectors. Alternatives are spread by it."""
         return problem.distance(problem.decode(x), problem.decode(y))
 
     def __repr__(self) -> str:
@@ -55,7 +71,7 @@ class CountsAndSequence(Representation):
     """The paper's equation 1: the number of jobs in each factory, then all the jobs, factory after factory."""
 
     def bounds(self, problem: "Problem") -> tuple[Vector, Vector]:
-        upper = np.repeat([problem.jobs, problem.jobs - 1], [problem.factories, problem.jobs])
+        upper = np.repeat([problem.entries, problem.entries - 1], [problem.factories, problem.entries])
         return np.zeros(len(upper)), upper
 
     def encode(self, problem: "Problem", schedule: Iterable[Sequence[int] | NDArray[np.int32]]) -> Vector:
@@ -63,28 +79,30 @@ class CountsAndSequence(Representation):
         return np.concatenate((np.diff(starts), order))
 
     def decode(self, problem: "Problem", x: Vector) -> Sequences:
-        _expect(x, problem.factories + problem.jobs)
+        _expect(x, problem.factories + problem.entries)
         counts = np.maximum(x[: problem.factories], 0).astype(float)
         ends = np.cumsum(counts if counts.any() else counts + 1)  # counts with another sum are taken as shares
-        starts = np.concatenate(([0], np.rint(ends * problem.jobs / ends[-1]))).astype(np.int32)
+        starts = np.concatenate(([0], np.rint(ends * problem.entries / ends[-1]))).astype(np.int32)
         return _split(problem, _ranks(x[problem.factories :]), starts)
 
 
 class DelimitedPermutation(Representation):
     """A permutation of the jobs and factories - 1 delimiters, for pymoo's permutation operators."""
 
+    closed = True
+
     def bounds(self, problem: "Problem") -> tuple[Vector, Vector]:
-        length = problem.jobs + problem.factories - 1
+        length = problem.entries + problem.factories - 1
         return np.zeros(length), np.full(length, length - 1)
 
     def encode(self, problem: "Problem", schedule: Iterable[Sequence[int] | NDArray[np.int32]]) -> Vector:
         order, starts = flatten(list(schedule))
-        return np.insert(order, starts[1:-1], problem.jobs + np.arange(problem.factories - 1))
+        return np.insert(order, starts[1:-1], problem.entries + np.arange(problem.factories - 1))
 
     def decode(self, problem: "Problem", x: Vector) -> Sequences:
-        _expect(x, problem.jobs + problem.factories - 1)
+        _expect(x, problem.entries + problem.factories - 1)
         items = _ranks(x)
-        is_job = items < problem.jobs
+        is_job = items < problem.entries
         counts = np.bincount(np.cumsum(~is_job)[is_job], minlength=problem.factories)
         return _split(problem, items[is_job], starts_of(counts))
 
@@ -95,20 +113,70 @@ class RandomKeys(Representation):
     vtype = float
 
     def bounds(self, problem: "Problem") -> tuple[Vector, Vector]:
-        return np.zeros(problem.jobs), np.full(problem.jobs, problem.factories)
+        return np.zeros(problem.entries), np.full(problem.entries, problem.factories)
 
     def encode(self, problem: "Problem", schedule: Iterable[Sequence[int] | NDArray[np.int32]]) -> Vector:
         order, starts = flatten(list(schedule))
-        factories, keys = homes(starts), np.empty(problem.jobs)
-        keys[order] = factories + (np.arange(problem.jobs) - starts[factories] + 0.5) / np.diff(starts)[factories]
+        factories, keys = homes(starts), np.empty(problem.entries)
+        keys[order] = factories + (np.arange(problem.entries) - starts[factories] + 0.5) / np.diff(starts)[factories]
         return keys
 
     def decode(self, problem: "Problem", x: Vector) -> Sequences:
-        _expect(x, problem.jobs)
+        _expect(x, problem.entries)
         factories = np.clip(x, 0, problem.factories - 1).astype(int)
         return _split(
             problem, np.argsort(x, kind="stable"), starts_of(np.bincount(factories, minlength=problem.factories))
         )
+
+
+def has_own(problem: "Problem", method: str) -> bool:
+    """Whether the problem's representation overrides a method, which a search must then go through."""
+    return getattr(type(problem.representation), method) is not getattr(Representation, method)
+
+
+def canonical(problem: "Problem", schedule: Schedule) -> Schedule:
+    """It is for comparing only, and has the costs of the given one."""
+    sequences = (problem.own_representation or problem.representation).canonical(problem, schedule)
+    if sequences is schedule:
+        return schedule
+    chosen = sequences.choices if isinstance(sequences, Schedule) else schedule.choices
+    return Schedule(*checked(problem, sequences, partial=True), schedule.ticks, schedule.scale, False, None, chosen)
+
+
+def key_of(problem: "Problem", schedule: Schedule) -> Hashable:
+    if has_own(problem, "key"):
+        return problem.representation.key(problem, problem.encode(schedule))
+    return problem.key(schedule)
+
+
+def distance_of(problem: "Problem", a: Schedule, b: Schedule) -> int:
+    if has_own(problem, "distance"):
+        return problem.representation.distance(problem, problem.encode(a), problem.encode(b))
+    return problem.distance(a, b)
+
+
+def vector_bounds(problem: "Problem", options: Choices) -> tuple[Vector, Vector]:
+    representation = problem.representation
+    if options.size and representation.closed:
+        raise InputError(
+            f"{representation!r} has no room for the choices of {type(problem).__name__}; "
+            "use RandomKeys or CountsAndSequence"
+        )
+    low, high = (np.asarray(bound, float) for bound in representation.bounds(problem))
+    return np.append(low, np.zeros(options.size)), np.append(high, options.ravel() - (representation.vtype is int))
+
+
+def joined(representation: Representation, head: Vector, choices: Choices) -> Vector:
+    """A real number stands for the option that is its whole part."""
+    return np.append(head, choices.ravel() + (0 if representation.vtype is int else 0.5)) if choices.size else head
+
+
+def split_vector(x: Vector, options: Choices) -> tuple[Vector, Choices]:
+    if not options.size:
+        return x, NO_CHOICES
+    tail = x[max(0, len(x) - options.size) :]
+    _expect(tail, options.size)
+    return x[: -options.size], np.clip(tail.reshape(options.shape), 0, options - 1).astype(np.int32)
 
 
 def _expect(x: Vector, length: int) -> None:

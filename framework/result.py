@@ -6,15 +6,28 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations
 from statistics import fmean
+from typing import NamedTuple
 
 from .display import renderers
 from .errors import InputError, unknown
 from .native.plans import better
 from .problem import Problem
+from .representation import distance_of
 from .schedule import Operation, Schedule, tidy
 from .search.binding import OperatorStatistics
 
 CRITERIA = ("flowtime", "idle", "balance", "changes")
+
+
+class Point(NamedTuple):
+    """A schedule of a front, and its value of each of the problem's goals."""
+
+    objectives: tuple[float, ...]
+    schedule: Schedule
+
+    @classmethod
+    def of(cls, values: Iterable[float], schedule: Schedule) -> "Point":
+        return cls(tuple(map(tidy, values)), schedule)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +55,8 @@ class Result:
     work: int | None = None
     #: What the parts that learn have learned, by their paths.
     learned: dict[str, dict[str, float]] = field(default_factory=dict, repr=False)
+    #: With several objectives, the schedules that no other beats in all of them, ordered by the first objective.
+    front: list[Point] = field(default_factory=list, repr=False)
 
     @property
     def objective(self) -> float:
@@ -65,7 +80,7 @@ class Result:
     @cached_property
     def spread(self) -> float:
         """The mean distance between two alternatives, in jobs that change factory or order."""
-        return fmean([self.problem.distance(a, b) for a, b in combinations(self.alternatives, 2)] or [0])
+        return fmean([distance_of(self.problem, a, b) for a, b in combinations(self.alternatives, 2)] or [0])
 
     def ranked(
         self,
@@ -113,7 +128,7 @@ class Result:
 def _flowtime(problem: Problem, operations: list[Operation]) -> float:
     transport, release = getattr(problem, "transport", None), getattr(problem, "release", None)
     done: dict[int, float] = defaultdict(float)
-    for operation in operations:
+    for operation in (operation for operation in operations if operation.factory >= 0):
         arrival = operation.end + (0 if transport is None else transport[operation.factory])
         done[operation.job] = max(done[operation.job], arrival)
     return sum(done.values()) - (0 if release is None else release.sum())

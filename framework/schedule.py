@@ -8,6 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+NO_CHOICES = np.zeros((0, 0), np.int32)
+NO_CHOICES.setflags(write=False)
+
 
 def tidy(value: float) -> float:
     """A whole value as an int, so that it prints as one."""
@@ -20,12 +23,14 @@ class Schedule:
 
     Get one from `problem.schedule(sequences)` or, inside an operator, from `run.schedule(sequences)`.
     `order` holds all the jobs, factory after factory, and factory f has order[starts[f]:starts[f + 1]].
+    choices[job] are a job's choices, if the problem has any.
     """
 
-    __slots__ = ("objective", "order", "origin", "scale", "starts", "ticks", "value")
+    __slots__ = ("choices", "objective", "order", "origin", "scale", "starts", "ticks", "value")
     objective: float
     order: NDArray[np.int32]
     starts: NDArray[np.int32]
+    choices: NDArray[np.int32]
     #: The costs and the objective in ticks, of which `scale` make one unit.
     ticks: NDArray[np.float64]
     value: float
@@ -41,14 +46,16 @@ class Schedule:
         scale: float,
         summed: bool,
         origin: object = None,
+        choices: NDArray[np.int32] = NO_CHOICES,
     ) -> None:
-        for array in (order, starts, ticks):
+        for array in (order, starts, ticks, choices):
             array.setflags(write=False)
         costs = ticks.tolist()
         value = sum(costs) if summed else max(costs)
         keep = super().__setattr__
         keep("order", order)
         keep("starts", starts)
+        keep("choices", choices)
         keep("ticks", ticks)
         keep("value", value)
         keep("scale", scale)
@@ -66,7 +73,7 @@ class Schedule:
 
     @property
     def costs(self) -> tuple[float, ...]:
-        """The cost of each factory."""
+        """The cost of each factory. A cost of the whole schedule stands for that of each."""
         return tuple(tidy(ticks / self.scale) for ticks in self.ticks.tolist())
 
     @property
@@ -87,7 +94,7 @@ class Schedule:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Schedule):
             return NotImplemented
-        return np.array_equal(self.starts, other.starts) and np.array_equal(self.order, other.order)
+        return all(np.array_equal(getattr(self, name), getattr(other, name)) for name in ("starts", "order", "choices"))
 
     def __hash__(self) -> int:
         return hash((self.order.tobytes(), self.starts.tobytes()))
@@ -96,11 +103,15 @@ class Schedule:
         return self
 
     def __repr__(self) -> str:
-        return f"Schedule({list(self)}, objective={self.objective})"
+        choices = f", choices={self.choices.tolist()}" if self.choices.size else ""
+        return f"Schedule({list(self)}{choices}, objective={self.objective})"
 
 
 class Operation(NamedTuple):
-    """One job on one machine. Its setup takes `setup` before `start`, and it blocks the machine until `leaves`."""
+    """One job on one machine. Its setup takes `setup` before `start`, and it blocks the machine until `leaves`.
+
+    Work that belongs to no factory, such as an assembly, has the factory -1, and its job indexes `shared_names`.
+    """
 
     job: int
     factory: int

@@ -12,18 +12,21 @@ from .derived import kinds_of, plain_engine
 from .errors import InputError, brief, number, whole
 from .native.matching import matcher
 from .native.plans import blur
-from .placing import mended
+from .placing import allowed_entries, mended
 from .problem import Problem, check_evaluation
 from .registry import lookup
-from .result import Result
-from .schedule import Schedule, starts_of, tidy
+from .result import Point, Result
+from .schedule import Schedule, tidy
 from .search.archive import Archive
-from .search.binding import OperatorStatistics
+from .search.binding import totals
 from .search.borrowed import PymooSearch
 from .search.clock import now
+from .search.front import Front, front_of
+from .search.legs import Legs
 from .search.metering import metered
 from .search.run import Run, Seed
 from .search.team import Budget, Team
+from .search.tie_break import tie_broken
 
 DEFAULT_SECONDS = 3.0
 MOST_WORKERS, MOST_ALTERNATIVES = 256, 10_000
@@ -56,9 +59,11 @@ def solve(
     With `alternatives`, part of the budget goes to finding that many schedules that lie far apart and are as good as
     the best, or within the share `tolerance` of it. `progress(share of the budget, best objective)` is called several
     times a second.
+
+    A problem with several objectives gives a `front`, of at most `alternatives` schedules.
     """
     budget = _budget(time, iterations, work)
-    target = -math.inf if target is None else number("the target", target)
+    goal = -math.inf if target is None else number("the target", target)
     seed = secrets.randbelow(2**31) if seed is None else whole("the seed", seed, 0, 2**128)
     wanted = None if alternatives is None else whole("the number of alternatives", alternatives, 1, MOST_ALTERNATIVES)
     capacity, tolerance = max(20, math.ceil(1.5 * (wanted or 0))), number("the tolerance", tolerance)
@@ -67,18 +72,27 @@ def solve(
         *np.random.SeedSequence(seed).spawn(whole("the number of workers", workers, 1, MOST_WORKERS) - 1),
     ]
     algorithm = _algorithm(algorithm)
-    explore = _algorithm("explore") if wanted and wanted > 1 else None
+    several = len(getattr(problem, "goals", ())) > 1
+    if several and not problem.tie_break and (target is not None or tolerance):
+        raise InputError(f"a front of {problem.aim} has no target or tolerance; leave that out, or use one objective")
+    if several and not _finds_fronts(algorithm, problem):
+        legs, given = Legs(solve, budget, seed, workers, progress), None if start is None else problem.schedule(start)
+        if problem.tie_break:
+            return tie_broken(problem, algorithm, legs, given, target, alternatives=wanted, tolerance=tolerance)
+        return front_of(problem, algorithm, legs, given, wanted)
+    explore = _algorithm("explore") if wanted and wanted > 1 and not several else None
 
     began, stopped = now(), None
     runs = [Run(problem, own, Archive(problem, capacity, tolerance)) for own in seeds]
     for run in runs if budget.work else ():
         run.problem = metered(problem, run.clock.count)
-    team, explorers = Team(algorithm, runs), explore and Team(explore, runs, "explore.")
+    algorithm = algorithm.picked_for(problem, budget.seconds)
+    team, explorers = Team(algorithm, runs), explore and Team(explore.picked_for(problem), runs, "explore.")
     pricing = _warm_up(problem)
     first, bound = None if start is None else problem.schedule(start), tidy(problem.lower_bound())
     for run in runs:
         run.clock.limit(budget.seconds, budget.iterations, began)
-        run.clock.aim(max(target, bound))
+        run.clock.aim(-math.inf if several else max(goal, bound))
         if first is not None:
             run.records.offer(run.schedule(first))
     runs[0].on_poll = progress and _reporter(progress, runs, budget)
@@ -100,9 +114,10 @@ def solve(
     if first is not None and first.objective < found[0].objective:  # only if a plug-in's fast answers are wrong
         found = [first]
     check_evaluation(problem, lambda: found[0])
+    bound = max(bound, *(tidy(run.engine.core.proven / run.engine.scale) for run in runs))
     reasons = {
-        "optimal": _reaches(found[0], bound),
-        "target": _reaches(found[0], target),
+        "optimal": _reaches(found[0], bound) and not several,
+        "target": _reaches(found[0], goal),
         "iterations": team.done[0] == budget.iterations or team.searches[0].finished,
         "work": runs[0].clock.worked_out,
     }
@@ -116,20 +131,24 @@ def solve(
         iterations=team.done[0],
         stopped=stopped or next((why for why, holds in reasons.items() if holds), "time"),
         trace=_trace(runs),
-        statistics=_statistics(runs),
+        statistics=totals(row for run in runs for row in run.statistics()),
         start=first,
         work=budget.work and sum(run.clock.work for run in runs),
         learned=_learned(runs),
+        front=_borrowed_front(problem, team, found[0], wanted) if several else [],
         seconds=runs[0].seconds,
     )
 
 
 def prepare(problem: Problem, algorithm: Algorithm | str | None = None, *, alternatives: int | None = None) -> None:
     """Compile or load all that `solve` will need for these arguments."""
+    if len(getattr(problem, "goals", ())) > 1:  # which legs run, and with what, shows only in a run
+        solve(problem, algorithm, work=1, seed=0, alternatives=alternatives)
+        return
     run = Run(problem, 0)
-    Team(_algorithm(algorithm), [run])
+    Team(_algorithm(algorithm).picked_for(problem, DEFAULT_SECONDS), [run])
     if alternatives and alternatives > 1:
-        Team(_algorithm("explore"), [run], "explore.")
+        Team(_algorithm("explore").picked_for(problem), [run], "explore.")
     _warm_up(problem)
 
 
@@ -167,15 +186,16 @@ def _algorithm(algorithm: object) -> Algorithm:
 
 def _warm_up(problem: Problem) -> float:
     """Load what the end of a run needs. Returns about how many seconds the plain cost of a schedule takes."""
-    engine, factory = plain_engine(problem), 0 if problem.allowed is None else int(problem.allowed[0].argmax())
-    jobs = np.arange(problem.jobs) if problem.allowed is None else np.flatnonzero(problem.allowed[:, factory])
+    engine, allowed = plain_engine(problem), allowed_entries(problem)
+    factory = 0 if allowed is None else int(allowed[0].argmax())
+    jobs = np.arange(problem.entries) if allowed is None else np.flatnonzero(allowed[:, factory])
     matcher()
     kinds_of(problem)
     seconds, stride = math.inf, 1 + len(jobs) // 500
     for first in (0, stride // 2):  # scattered in memory, as a schedule's jobs are
         sample, began = jobs[first::stride].astype(np.int32), now()
-        engine.ticks(sample, starts_of([len(sample)]), factory)
-        seconds = min(seconds, (now() - began) / 1e9 * problem.jobs / len(sample))
+        engine.ticks(sample, factory)
+        seconds = min(seconds, (now() - began) / 1e9 * problem.entries / len(sample))
     return seconds
 
 
@@ -196,7 +216,8 @@ def _salvage(run: Run) -> None:
     run.records.collect()
     if run.program.unfinished is not None or run.best is None:
         sheet = run.program.unfinished.sheet if run.program.unfinished else run.program.current
-        run.records.offer(run.engine.price(*mended(run.problem, sheet.order.copy(), sheet.starts.copy())))
+        layout = mended(run.problem, sheet.order.copy(), sheet.starts.copy())
+        run.records.offer(run.engine.price(*layout, sheet.choices.copy()))
 
 
 def _pool(runs: Sequence[Run]) -> None:
@@ -215,8 +236,8 @@ def _chosen(problem: Problem, runs: Sequence[Run], wanted: int | None, budget: B
     assert run.best is not None
     halfway = (run.seconds + end) / 2
     best, *others = run.archive.farthest_apart(run.best, wanted, lambda: run.seconds > halfway)
-    found = [engine.price(best.order, best.starts)]
-    return found + [engine.price(other.order, other.starts) for other in others if run.seconds < end]
+    found = [engine.repriced(best)]
+    return found + [engine.repriced(other) for other in others if run.seconds < end]
 
 
 def _reaches(schedule: Schedule, objective: float) -> bool:
@@ -232,14 +253,19 @@ def _trace(runs: Sequence[Run]) -> list[tuple[float, int, float]]:
     return trace
 
 
-def _statistics(runs: Sequence[Run]) -> list[OperatorStatistics]:
-    totals: dict[str, OperatorStatistics] = {}
-    for row in (row for run in runs for row in run.statistics()):
-        if earlier := totals.get(row.part):
-            counters = (getattr(row, name) + getattr(earlier, name) for name in row._fields[2:])
-            row = OperatorStatistics(row.part, row.operator, *counters)
-        totals[row.part] = row
-    return list(totals.values())
+def _finds_fronts(algorithm: Algorithm, problem: Problem) -> bool:
+    finds = isinstance(algorithm, PymooSearch) and algorithm.finds_fronts
+    if finds and problem.tie_break:
+        raise InputError(f"{type(algorithm).__name__} finds fronts, not tie-breaks; put a comma between the goals")
+    return finds
+
+
+def _borrowed_front(problem: Problem, team: Team, best: Schedule, size: int | None) -> list[Point]:
+    front = Front(problem)
+    front.add_schedules(
+        [best, *(s for search in team.searches if isinstance(search, PymooSearch) for s in search.front())]
+    )
+    return front.points(size or len(front.members))
 
 
 def _learned(runs: Sequence[Run]) -> dict[str, dict[str, float]]:

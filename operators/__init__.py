@@ -1,10 +1,11 @@
 """The parts of algorithms. Each asks only a problem's questions, so each works on each variant."""
 
 from .acceptance import AcceptBetter, Annealing, LateAcceptance, RecordToRecord
+from .choosing import RandomChoice, Rechoose
 from .combinators import VND, Chain, Interpreted, Maybe, OneOf, Staged, UntilStable
 from .critical import CriticalExchange, CriticalInsertion
 from .crossover import Crossover, FactoryCrossover, MappedCrossover, OrderCrossover
-from .dneh import DNEH, RandomStart
+from .dneh import DNEH, InTurn, RandomStart
 from .improvisation import Improvise
 from .ioa import IOA
 from .jaya_move import JayaMove
@@ -19,6 +20,7 @@ from .removal import Rebuild, RemoveNearby, RemoveRandom, RestoreBest
 from .rz import RZ
 from .selection import RankSelection, Tournament
 from .trading import Trade
+from .transfer import Transfer
 from .update import ReplaceNearest, ReplaceParent, ReplaceWorst
 
 __all__ = [
@@ -37,6 +39,7 @@ __all__ = [
     "Crossover",
     "FactoryCrossover",
     "Improvise",
+    "InTurn",
     "Interpreted",
     "JayaMove",
     "LateAcceptance",
@@ -48,10 +51,12 @@ __all__ = [
     "Plateau",
     "Polish",
     "QLearning",
+    "RandomChoice",
     "RandomMove",
     "RandomStart",
     "RankSelection",
     "Rebuild",
+    "Rechoose",
     "RecordToRecord",
     "Reinsert",
     "RemoveNearby",
@@ -64,5 +69,6 @@ __all__ = [
     "Staged",
     "Tournament",
     "Trade",
+    "Transfer",
     "UntilStable",
 ]

@@ -44,9 +44,10 @@ class CriticalExchange(CompiledOperator):
     limit: float | None = 20
 
     def prepare(self, run: Run) -> None:
-        jobs, factories = run.problem.jobs, run.problem.factories
+        jobs, factories = run.problem.entries, run.problem.factories
         self.is_active = factories > 1 and (self.limit is None or jobs <= self.limit * factories)
         self.here, self.there = np.zeros(jobs), np.zeros(jobs)
+        self.before = run.draft()
 
     def run(self, draft: Draft) -> None:
         turn, improved = 0, self.is_active
@@ -55,10 +56,19 @@ class CriticalExchange(CompiledOperator):
             for _ in range(len(jobs)):
                 job = jobs[turn % len(jobs)]
                 partner = self.best_partner(draft, job)
-                turn, improved = turn + 1, partner != job
+                turn, improved = turn + 1, partner != job and self.exchange(draft, job, partner)
                 if improved:
-                    draft.exchange(job, partner)
                     break
+
+    def exchange(self, draft: Draft, job: int, partner: int) -> bool:
+        """Under a coupled cost, two moves that gain apart may lose together, and are then taken back."""
+        if draft.coupled:
+            self.before.copy_from(draft)
+        draft.exchange(job, partner)
+        if draft.coupled and not draft.improves_on(self.before):
+            draft.copy_from(self.before)
+            return False
+        return True
 
     def best_partner(self, draft: Draft, job: int) -> int:
         """The job itself, if no exchange gains."""

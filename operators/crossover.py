@@ -36,7 +36,7 @@ class Crossover(Operator):
 
 
 def random_stretch(run: Run) -> slice:
-    return slice(*sorted(run.rng.choice(run.problem.jobs + 1, 2, replace=False)))
+    return slice(*sorted(run.rng.choice(run.problem.entries + 1, 2, replace=False)))
 
 
 @register()
@@ -78,7 +78,7 @@ class FactoryCrossover(Crossover):
 
     def cross(self, mother: Schedule, father: Schedule, run: Run) -> Schedule:
         if len(mother) == 1:
-            head = mother.order[: run.rng.integers(run.problem.jobs + 1)]
+            head = mother.order[: run.rng.integers(run.problem.entries + 1)]
             return run.arranged(np.concatenate((head, father.order[~np.isin(father.order, head)])), like=mother)
         hers = set(run.rng.permutation(len(mother))[: run.rng.integers(1, len(mother))].tolist())
         taken = {job for factory in hers for job in mother[factory]}
@@ -88,4 +88,4 @@ class FactoryCrossover(Crossover):
             sequences = [mother[factory] for factory in sorted(hers)] + [his[f] for f in intact[: -len(hers)]]
         else:
             sequences = [mother[factory] if factory in hers else jobs for factory, jobs in enumerate(his)]
-        return run.apply(self.insert, sequences)
+        return run.apply(self.insert, run.schedule(sequences, mother.choices))

@@ -1,4 +1,4 @@
-"""Constructions: the paper's Algorithm 2, and a random schedule."""
+"""Constructions: the paper's Algorithm 2, a random schedule, and one in the order of priority."""
 
 from dataclasses import dataclass
 
@@ -42,3 +42,14 @@ class RandomStart(Operator):
 
     def apply(self, schedule: Schedule, run: Run) -> Schedule:
         return run.random_schedule()
+
+
+@register()
+@dataclass(repr=False)
+class InTurn(Operator):
+    """Deal the jobs out to the factories in turn, in the problem's priority. It prices no move, so it takes no time."""
+
+    role = "start"
+
+    def apply(self, schedule: Schedule, run: Run) -> Schedule:
+        return run.arranged(run.problem.priority(), like=schedule)

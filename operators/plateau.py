@@ -46,7 +46,7 @@ class Plateau(CompiledOperator):
 
 def excess(draft: Draft) -> float:
     """How far a draft is from the plateau, less a small reward for the room that its factories have left."""
-    if draft.summed:
+    if draft.summed or draft.coupled:
         return max(0.0, draft.objective - draft.good_enough)
     value = 0.0
     for factory in range(draft.factories):

@@ -25,7 +25,7 @@ class Line(NamedTuple):
 
 
 def slack_line(draft: Draft, reach: float) -> Line:
-    if draft.summed or draft.best_objective == inf:
+    if draft.summed or draft.coupled or draft.best_objective == inf:
         return Line(1.0, 0.0, 0.0)
     target, slack = draft.best_objective - MARGIN * draft.typical_change, draft.slack
     return Line(slack, (1.0 - slack) * target, target - slack * min(target, reach * draft.typical_change))
@@ -36,6 +36,8 @@ def burden(line: Line, cost: float) -> float:
 
 
 def total_burden(draft: Draft) -> float:
+    if draft.coupled:
+        return draft.objective
     line, value = slack_line(draft, REACH), 0.0
     for factory in range(draft.factories):
         value += burden(line, draft.cost(factory))

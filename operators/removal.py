@@ -20,7 +20,7 @@ class RemoveRandom(CompiledOperator):
     critical: float = 0.0
 
     def prepare(self, run: Run) -> None:
-        self.count = min(self.count, run.problem.jobs)
+        self.count = min(self.count, run.problem.entries)
 
     def run(self, draft: Draft) -> None:
         worst = draft.critical_factory() if self.critical > 0 else -1
@@ -54,7 +54,7 @@ class RemoveNearby(CompiledOperator):
         least, most = round(run.sized(self.least)), round(run.sized(self.most))
         if most < least:
             raise InputError(f"RemoveNearby's most, {most}, is below its least, {least}")
-        self.counts = min(least, run.problem.jobs), min(most, run.problem.jobs)
+        self.counts = min(least, run.problem.entries), min(most, run.problem.entries)
         self.pair_chance, self.critical_chance = run.sized(self.pair), run.sized(self.critical)
 
     def run(self, draft: Draft) -> None:

@@ -40,10 +40,11 @@ class Trade(CompiledOperator):
     remember: float = 20
 
     def applies_to(self, problem: Problem) -> bool:
-        return problem.factories > 1
+        """Its prices are those of single entries, in factories that have costs of their own."""
+        return problem.factories > 1 and problem.entry_jobs is None and not problem.coupled
 
     def prepare(self, run: Run) -> None:
-        jobs, factories = run.problem.jobs, run.problem.factories
+        jobs, factories = run.problem.entries, run.problem.factories
         self.draws, self.critical_chance = min(run.sized(self.tries), max(1.0, jobs / 10)), run.sized(self.critical)
         self.known, self.known_in = run.draft(), -1
         # Without vector kernels, filling the table takes too long.

@@ -1,10 +1,46 @@
-"""The distributed flowshop and its variants. Each registers itself as an outside plug-in would."""
+"""The distributed flowshop, its variants and other shops. Each registers itself as an outside plug-in would."""
 
+from .assembly import Assembly
+from .batching import Batching
 from .blocking import Blocking
 from .dpfsp import DPFSP
-from .flowshop import Flowshop, Shop, charge, own
+from .flowshop import Flowshop, Shop, charge, in_turn, own
+from .hybrid import Hybrid
+from .job_shop import JobShop, OpenShop
 from .no_idle import NoIdle
 from .no_wait import NoWait
+from .operations import OperationShop
+from .operators.critical_tabu import CriticalTabu
+from .operators.dense import DenseRebuild
+from .operators.recut import Recut
+from .operators.stage_annealing import StageAnnealing
 from .setups import Setups
+from .speeds import Speeds
+from .tables import counts, spread, table
 
-__all__ = ["DPFSP", "Blocking", "Flowshop", "NoIdle", "NoWait", "Setups", "Shop", "charge", "own"]
+__all__ = [
+    "DPFSP",
+    "Assembly",
+    "Batching",
+    "Blocking",
+    "CriticalTabu",
+    "DenseRebuild",
+    "Flowshop",
+    "Hybrid",
+    "JobShop",
+    "NoIdle",
+    "NoWait",
+    "OpenShop",
+    "OperationShop",
+    "Recut",
+    "Setups",
+    "Shop",
+    "Speeds",
+    "StageAnnealing",
+    "charge",
+    "counts",
+    "in_turn",
+    "own",
+    "spread",
+    "table",
+]

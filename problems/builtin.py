@@ -39,9 +39,7 @@ class BuiltinShop(Flowshop):
         return self.shop.times.min(axis=(0, 2)) / self.scale if self.has_tails else np.zeros(self.jobs)
 
     def factory_kinds(self) -> Sequence[Hashable]:
-        shop = self.shop
-        tables = [table.tobytes() for table in shop.times] if len(shop.times) > 1 else [b""] * self.factories
-        return list(zip(tables, shop.transport.tolist(), strict=True))
+        return self.table_kinds()
 
     def timetable(self, schedule: Iterable[Sequence[int]]) -> list[Operation]:
         operations = []

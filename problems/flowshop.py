@@ -1,7 +1,7 @@
 """The data of a distributed flowshop, and what its variants share."""
 
 import inspect
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
 from typing import ClassVar, NamedTuple, Self, TypedDict
 
@@ -9,12 +9,12 @@ import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import ArrayLike, NDArray
 
-from ..framework.errors import InputError
+from ..framework.errors import InputError, whole
 from ..framework.native.marks import inline
 from ..framework.native.pointers import Pointer
-from ..framework.problem import Problem, labels
+from ..framework.problem import MOST_JOBS, Problem, labels
 from ..framework.representation import Representation
-from ..framework.schedule import tidy
+from ..framework.schedule import Operation, tidy
 from .tables import EXACT, column, common_scale, table
 
 OBJECTIVES = {"makespan": "max", "flowtime": "sum", "tardiness": "sum", "late-jobs": "sum", "max-tardiness": "max"}
@@ -85,6 +85,12 @@ def charge(shop: Shop, factory: int, job: int, end: float, so_far: float) -> flo
     return so_far + tardiness if shop.objective == TARDINESS else max(so_far, tardiness)
 
 
+def in_turn(ready: NDArray[np.float64], times: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The ends of operations that one machine does in this order, each no sooner than it is ready."""
+    worked = times.cumsum()
+    return worked + np.maximum.accumulate(ready - (worked - times))
+
+
 def _number_of(objective: str) -> int:
     return list(OBJECTIVES).index(objective) if objective in OBJECTIVES else MAKESPAN
 
@@ -141,8 +147,8 @@ class Flowshop(Problem):
         self.due, self.weights = column("due", due, jobs, "job", signed=True), column("weights", weights, jobs, "job")
         self.release = column("release", release, jobs, "job")
         self.transport = column("transport", transport, self.factories, "factory")
-        if self.objective in self.needs_due and self.due is None:
-            raise InputError(f"the objective {self.objective!r} needs a due date for each job")
+        for goal in self.needs_due.intersection(self.goals) if self.due is None else ():
+            raise InputError(f"the objective {goal!r} needs a due date for each job")
         for feature, given in (("release", self.release), ("transport", self.transport), ("factory_times", tables)):
             if np.any(given) and feature not in self.supports:
                 raise InputError(
@@ -177,9 +183,29 @@ class Flowshop(Problem):
                 yield cls(rng.integers(0, 20, shape) * unit, factories=factories, **data)  # type: ignore[arg-type]
 
     @classmethod
+    def generate(cls, jobs: int, machines: int, factories: int = 1, *, seed: int = 0, **keywords: object) -> Self:
+        """A random instance with times from 1 to 99, the class's `sample_data`, and due dates if they count.
+
+        A job is due between once and twice its own time, plus up to half of a machine's load.
+        """
+        shape = whole("jobs", jobs, 1, MOST_JOBS), whole("machines", machines, 1, 10**7 // jobs)
+        rng = np.random.default_rng([whole("the seed", seed), *shape])
+        times = rng.integers(1, 100, shape)
+        data = cls.sample_data(rng, jobs, machines)
+        if any(name in str(keywords.get("objective")) for name in ("tardiness", "late-jobs")):
+            load = 50 * jobs / whole("the number of factories", factories, 1)
+            data["due"] = np.rint(times.sum(axis=1) * rng.uniform(1, 2, jobs) + rng.uniform(0, load / 2, jobs))
+        return cls(times, factories=factories, **data | keywords)  # type: ignore[arg-type]
+
+    @classmethod
     def sample_data(cls, rng: np.random.Generator, jobs: int, machines: int) -> dict[str, object]:
         """The further keywords that a subclass needs for a random instance of this size."""
         return {}
+
+    @property
+    def resource_names(self) -> tuple[str, ...]:
+        """The names of the machines in a timetable, which has more of them where a stage has several."""
+        return self.machine_names
 
     @property
     def dated(self) -> bool:
@@ -223,6 +249,26 @@ class Flowshop(Problem):
             objective,
         )
 
+    def operations_at(
+        self, factory: int, jobs: ArrayLike, machines: ArrayLike, starts: ArrayLike, ends: ArrayLike
+    ) -> list[Operation]:
+        """Rows of a timetable, from arrays of times in ticks."""
+        columns = np.broadcast_arrays(jobs, machines, np.divide(starts, self.scale), np.divide(ends, self.scale))
+        rows = zip(*(column.tolist() for column in columns), strict=True)
+        return [Operation(job, factory, on, tidy(start), tidy(end), 0, tidy(end)) for job, on, start, end in rows]
+
+    def table_kinds(self) -> list[Hashable]:
+        """`factory_kinds` for a cost in which factories differ only by their times and their transport."""
+        shop = self.shop
+        tables = [table.tobytes() for table in shop.times] if len(shop.times) > 1 else [b""] * self.factories
+        return list(zip(tables, shop.transport.tolist(), strict=True))
+
+    def shared_data(self) -> ShopData:
+        """The due dates and the like, as keywords for another flowshop. A relaxed one gives a lower bound."""
+        return ShopData(
+            due=self.due, weights=self.weights, release=self.release, transport=self.transport, allowed=self.allowed
+        )
+
     def priority(self) -> NDArray:
         """Earliest due first where due dates count. Otherwise shortest first for a sum, and else longest first."""
         totals = self.shop.times.sum(axis=(0, 2))
@@ -259,4 +305,4 @@ class Flowshop(Problem):
 
     def __repr__(self) -> str:
         size = f"{self.jobs} jobs, {self.machines} machines, {self.factories} factories"
-        return f"<{type(self).__name__} {size}, {self.objective}>"
+        return f"<{type(self).__name__} {size}, {self.aim}>"

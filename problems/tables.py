@@ -46,6 +46,22 @@ def table(name: str, values: object, signed: bool = False) -> NDArray:
     return array
 
 
+def counts(name: str, values: object, count: int, per: str, least: int = 1, most: int = 10**6) -> NDArray[np.int64]:
+    """A list of one whole number per job or machine. A single number holds for all."""
+    array = spread(name, values, count, per)
+    for index in np.flatnonzero((array % 1 != 0) | (array < least) | (array > most))[:1]:
+        raise InputError(f"{name}[{index}] is {array[index]:g}, but it must be a whole number from {least} to {most:,}")
+    return array
+
+
+def spread(name: str, values: object, count: int, per: str) -> NDArray:
+    """A list of one number per job or machine. A single number holds for all."""
+    array = column(name, np.full(count, values) if isinstance(values, Real) else values, count, per)
+    if array is None:
+        raise InputError(f"this problem needs {name}: one number per {per}")
+    return array
+
+
 def column(name: str, values: object, count: int, per: str, signed: bool = False) -> NDArray | None:
     """An optional list of one number per job or factory."""
     if values is None:

@@ -104,7 +104,7 @@ class _Walk:
                 continue
             for name, member in sorted(vars(base).items()):
                 bookkeeping = name.startswith(("__", "_abc_")) and not isinstance(member, FunctionType)
-                if not bookkeeping and not _supplied(base, member):
+                if not bookkeeping and not _supplied(base, name, member):
                     yield name
                     yield from self.visit(member, counts=True)
 
@@ -139,8 +139,11 @@ class _Walk:
             yield from self.visit(value, counts=True)
 
 
-def _supplied(made: type, member: object) -> bool:
-    """Whether `CompiledOperator` wrote this method, when it made its subclass a dataclass without a repr."""
+def _supplied(made: type, name: str, member: object) -> bool:
+    """Whether the framework wrote this member, and stored digests do not cover it: a hook that `Problem` has reset, or
+    a method of `CompiledOperator`, which makes its subclass a dataclass without a repr."""
+    if name in ("needs_due", "suited"):
+        return any(vars(base).get(name) is member for base in made.__mro__ if not _own(base.__module__))
     options = vars(made).get("__dataclass_params__")
     generated = isinstance(member, FunctionType) and member.__code__.co_filename == "<string>"
     return generated and issubclass(made, CompiledOperator) and options is not None and not options.repr

@@ -14,7 +14,7 @@ ROOT = Path(__file__).parent.parent
 BELOW = {
     "framework": set(),
     "operators": {"framework"},
-    "problems": {"framework"},
+    "problems": {"framework", "operators"},
     "algorithms": {"framework", "operators"},
     "formats": {"framework", "problems"},
     "reports": {"framework", "problems", "formats"},

@@ -10,8 +10,11 @@ import cloudpickle
 import numpy as np
 
 from ..errors import InputError
+from ..native.engine import Engine
+from ..placing import random_choices, random_layout
 from ..problem import Problem
 from ..registry import lookup
+from ..schedule import Schedule
 
 T = TypeVar("T")
 
@@ -39,6 +42,10 @@ def close(a: float, b: float) -> bool:
 
 def exceeds(a: float, b: float) -> bool:
     return not a <= b and not close(a, b)
+
+
+def random_schedule(engine: Engine, rng: np.random.Generator) -> Schedule:
+    return engine.price(*random_layout(engine.problem, rng), random_choices(engine.options, rng))
 
 
 def pickled(thing: T) -> T:

@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..derived import plain_engine
 from ..native.state import BLOCK
+from ..placing import Layout, allowed_entries
 from ..problem import Problem
-from ..schedule import tidy
+from ..schedule import Schedule, flatten, tidy
 from ..search.run import Run
 from .common import CheckError, close, exceeds
 
@@ -27,30 +29,46 @@ class Case(NamedTuple):
 def cases(problem: Problem, rng: np.random.Generator) -> Iterator[Case]:
     """Short sequences first, and then long enough to cross a block of lanes. Each is followed by a slightly changed
     one, which shows an answer that remembers too much."""
+    allowed = allowed_entries(problem)
+    allowed = np.ones((problem.entries, problem.factories), bool) if allowed is None else allowed
     for index, length in enumerate((0, 1, 2, 3, 5, 17, BLOCK + 3)):
         factory = (index + int(rng.integers(2))) % problem.factories
-        fitting = np.arange(problem.jobs) if problem.allowed is None else np.flatnonzero(problem.allowed[:, factory])
+        fitting = np.flatnonzero(allowed[:, factory])
         if jobs := rng.permutation(fitting)[: 2 * BLOCK + 8].tolist():
             n = min(length, len(jobs) - 1)
             yield Case(factory, jobs[:n], jobs[n:])
             jobs[n // 2], jobs[n] = jobs[n], jobs[n // 2]
             yield Case(factory, jobs[:n], jobs[n:])
     for factory in range(problem.factories if problem.factories <= 8 else 0):
-        jobs = [job for job in range(problem.jobs) if problem.allowed is None or problem.allowed[job, factory]][:4]
-        if jobs:
+        if jobs := np.flatnonzero(allowed[:, factory])[:4].tolist():
             yield Case(factory, jobs[1:], jobs[:1])
 
 
 class Examiner:
-    """Asks one problem's questions as a run does. Each method raises a `CheckError` for a wrong answer."""
+    """Asks one problem's questions as a run does. Each method raises a `CheckError` for a wrong answer.
 
-    def __init__(self, problem: Problem) -> None:
+    The choices are those of `around`, and under a coupled cost its other jobs stand in the other factories.
+    """
+
+    def __init__(self, problem: Problem, around: Schedule) -> None:
         self._run = Run(problem, 0)  # the engine calls back into it
         self.problem, self.engine = problem, self._run.engine
-        self._plain = cache(lambda factory, *jobs: problem.cost(list(jobs), factory) if jobs else 0)
+        self._around, self._plain = around, cache(self._plain_cost)
+
+    def _plain_cost(self, factory: int, *jobs: int) -> float:
+        choices = self._around.choices
+        if self.engine.coupled:
+            return plain_engine(self.problem).price(*self._surrounded(factory, jobs, jobs), choices).objective
+        return self.problem.cost(list(jobs), factory, *[choices] * bool(choices.size)) if jobs else 0
+
+    def _surrounded(self, factory: int, jobs: Sequence[int], taken: Sequence[int]) -> Layout:
+        others = [[job for job in sequence if job not in taken] for sequence in self._around]
+        return flatten([*others[:factory], jobs, *others[factory + 1 :]])
 
     def questions(self) -> dict[str, Callable[[Case], None]]:
         """The checks that apply. What the framework derives from these answers needs none."""
+        if self.engine.coupled:
+            return {"whole_cost": self.cost, "insertions": self.insertions}
         own = {name for name, value in vars(self.engine.kernels).items() if value is not None} | self.engine.in_python
         own |= {"reinsertions"} if own & {"relocations", "exchanges"} else set()
         names = [
@@ -89,7 +107,7 @@ class Examiner:
 
     def least_increases(self, case: Case) -> None:
         factory, sequence, others = case
-        least = np.broadcast_to(self.problem.least_increases(), self.problem.jobs)
+        least = np.broadcast_to(self.problem.least_increases(), self.problem.entries)
         for job in others[: 4 if len(sequence) < 8 else 1]:
             for jobs in _inserted(sequence, job):
                 before, after = self._plain(factory, *sequence), self._plain(factory, *jobs)
@@ -167,6 +185,7 @@ class Examiner:
     ) -> tuple[NDArray[np.float64], NDArray[np.int32]]:
         """Like `Engine.ask`, but with a pivot, with outputs that start as rubbish, and with guards after them."""
         self.engine.link(question)
+        self.engine.look_at(*self._surrounded(factory, sequence, sequence), self._around.choices)
         given, others = np.array([*sequence, 0], np.int32), np.array([*jobs, 0], np.int32)
         costs, positions = np.full(size + BLOCK, _GUARD), np.full(size + BLOCK, pivot, np.int32)
         count = size if question == "reinsertions" else len(jobs)

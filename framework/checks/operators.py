@@ -10,13 +10,13 @@ import numpy as np
 from ..derived import plain_engine
 from ..errors import InputError, unknown, whole
 from ..operator import ROLES, CompiledOperator, Operator, Part, fitted, shown_value
-from ..placing import checked, random_layout
+from ..placing import checked
 from ..problem import Problem
-from ..registry import lookup
+from ..registry import lookup, names
 from ..schedule import Schedule
 from ..search.clock import now
 from ..search.run import Run
-from .common import CheckError, checking, close, exceeds, instances, pickled, shown
+from .common import CheckError, checking, close, exceeds, instances, pickled, random_schedule, shown
 
 Arguments = tuple[Schedule | list[Schedule], ...]
 #: An operator that takes longer than this many seconds for so few jobs is taken never to end.
@@ -44,8 +44,9 @@ def check_operator(
         text, copies = shown_value(subject), {"repeatability": copy.deepcopy(subject), "pickling": pickled(subject)}
         if any(shown_value(twin) != text for twin in copies.values()):
             raise CheckError(f"a copy of {text} has other parameters")
-    given = ["dpfsp"] if problems is None else [problems] if isinstance(problems, Problem | type | str) else problems
-    for problem in sorted((one for item in given for one in instances(item, rng)), key=lambda one: one.jobs):
+    given = [problems] if isinstance(problems, Problem | type | str) else problems
+    tried = _fitting(subject, rng) if given is None else [one for item in given for one in instances(item, rng)]
+    for problem in sorted(tried, key=lambda one: one.jobs):
         for arguments in _arguments(problem, role, rng):
             start = int(rng.integers(1000))
             where = f"for {text} with the seed {start}, given {_listed(arguments)}\n{shown(problem)}"
@@ -58,7 +59,7 @@ def check_operator(
                             f"it gives {_listed(result)} and then {_listed(again)}; draw random numbers only from "
                             "run.rng or draft.rng, and keep state only in the operator"
                         )
-            if isinstance(subject, CompiledOperator) and problem.jobs <= MOST_INTERPRETED:
+            if isinstance(subject, CompiledOperator) and problem.entries <= MOST_INTERPRETED:
                 with checking("its result in the interpreter", where):
                     if (again := _applied(subject, role, problem, arguments, start, interpreted=True)) != result:
                         raise CheckError(
@@ -72,6 +73,16 @@ def check_operator(
     if not passed:
         raise InputError("check_operator needs at least one problem")
     return dict(passed)
+
+
+def _fitting(operator: Operator, rng: np.random.Generator) -> list[Problem]:
+    """The plain flowshop's samples. If the operator can work on none, those of the first problem on which it can."""
+    flowshops = instances("dpfsp", rng)
+    if not any(map(operator.applies_to, flowshops)):
+        for made in names("problem").values():
+            if fitting := [one for one in instances(made, rng) if operator.applies_to(one)]:
+                return fitting
+    return flowshops
 
 
 def _subject(operator: object, role: str | None) -> tuple[Operator, str]:
@@ -102,7 +113,7 @@ def _arguments(problem: Problem, role: str, rng: np.random.Generator) -> Iterato
     run = Run(problem, 0)
 
     def drawn(count: int) -> list[Schedule]:
-        return [run.engine.price(*random_layout(problem, rng)) for _ in range(count)]
+        return [random_schedule(run.engine, rng) for _ in range(count)]
 
     for _ in range(2):
         if role == "start":
@@ -130,7 +141,7 @@ def _applied(
     if role not in ("start", "insert"):
         known = arguments[0] if isinstance(arguments[0], list) else [arguments[-1]]
         run.records.offer(min(map(run.schedule, known), key=lambda schedule: schedule.objective))  # type: ignore[arg-type]
-    run.clock.limit(PATIENCE if problem.jobs <= FEW_JOBS else None, None, now())
+    run.clock.limit(PATIENCE if problem.entries <= FEW_JOBS else None, None, now())
     run.engine.core.clock_weight = 0  # so that its progress repeats
     if expired:
         run.clock.stop()
@@ -155,7 +166,7 @@ def _check_improver(role: str, given: Schedule, result: Schedule) -> None:
 
 
 def _check_prices(problem: Problem, schedule: Schedule, partial: bool) -> None:
-    plain = plain_engine(problem).price(*checked(problem, schedule, partial)).costs
+    plain = plain_engine(problem).price(*checked(problem, schedule, partial), schedule.choices).costs
     if not all(map(close, schedule.costs, plain)):
         raise CheckError(f"the run prices {list(schedule)} at {schedule.costs}, but the plain costs are {plain}")
 

@@ -10,15 +10,17 @@ import numpy as np
 
 from ..derived import kinds_of, plain_engine
 from ..errors import number, whole
-from ..placing import random_layout
 from ..problem import Problem
 from ..schedule import Schedule
+from ..search.borrowed import ScheduleSampling
 from ..solver import solve
-from .common import CheckError, checking, close, exceeds, instances, pickled, shown
+from .common import CheckError, checking, close, exceeds, instances, pickled, random_schedule, shown
 from .moves import Examiner, cases
 
 #: Up to this many jobs, the lower bound is held against the optimum.
 ENUMERATED = 6
+#: Where a schedule is more than each job's place, it is held against a search that prices this many moves.
+SEARCHED = 20_000
 
 
 def check_problem(problem: Problem | type[Problem] | str, *, seed: int = 0) -> dict[str, int]:
@@ -30,11 +32,11 @@ def check_problem(problem: Problem | type[Problem] | str, *, seed: int = 0) -> d
     for instance in instances(problem, rng):
         where = shown(instance)
         with checking("the plain cost", where):
-            schedules = [plain_engine(instance).price(*random_layout(instance, rng)) for _ in range(4)]
+            schedules = [random_schedule(plain_engine(instance), rng) for _ in range(4)]
             _repeatable(instance, schedules)
             number("typical_change()", instance.typical_change())
         with checking("the start of a run", where):
-            examiner = Examiner(instance)
+            examiner = Examiner(instance, schedules[0])
         trials = list(cases(instance, rng))
         for name, question in examiner.questions().items():
             with checking(name, where):
@@ -53,7 +55,7 @@ def check_problem(problem: Problem | type[Problem] | str, *, seed: int = 0) -> d
 
 def _repeatable(problem: Problem, schedules: list[Schedule], twin: Problem | None = None) -> None:
     for schedule in reversed(schedules):
-        if (again := (twin or problem).schedule(list(schedule)).costs) != schedule.costs:
+        if (again := (twin or problem).schedule(schedule).costs) != schedule.costs:
             who = "a pickled copy gives" if twin else "asked again, it gives"
             raise CheckError(f"{list(schedule)} costs {schedule.costs}, but {who} {again}")
 
@@ -61,8 +63,12 @@ def _repeatable(problem: Problem, schedules: list[Schedule], twin: Problem | Non
 def _bound(problem: Problem, schedules: list[Schedule], rng: np.random.Generator) -> None:
     bound = number("lower_bound()", problem.lower_bound(), -math.inf)
     if bound > 0:
-        small = problem.jobs <= ENUMERATED and problem.factories <= ENUMERATED
-        found = _optimum(problem) if small else solve(problem, "dneh", iterations=1, seed=0).schedule
+        if problem.coupled or problem.entry_jobs is not None or schedules[0].choices.size:
+            found = solve(problem, work=SEARCHED, seed=0).schedule
+        elif problem.jobs <= ENUMERATED and problem.factories <= ENUMERATED:
+            found = _optimum(problem)
+        else:
+            found = solve(problem, "dneh", iterations=1, seed=0).schedule
         best = min(found, *schedules, key=lambda schedule: schedule.objective)
         if exceeds(bound, best.objective):
             raise CheckError(f"the bound is {problem.lower_bound()}, but {list(best)} has {best.objective}")
@@ -93,41 +99,55 @@ def _optimum(problem: Problem) -> Schedule:
 
 def _kinds(problem: Problem, schedules: list[Schedule], rng: np.random.Generator) -> None:
     kinds = kinds_of(problem).tolist()
-    trials = [(factory, jobs) for schedule in schedules for factory, jobs in enumerate(schedule) if jobs]
-    for factory, jobs in sorted(trials, key=lambda trial: len(trial[1])):
-        for other in [other for other, kind in enumerate(kinds) if kind == kinds[factory]][:8]:
-            if not close(here := problem.cost(jobs, factory), there := problem.cost(jobs, other)):
-                raise CheckError(
-                    f"factories {factory} and {other} are of one kind, but {jobs} costs {here} and {there}"
-                )
+    for schedule in schedules:
+        for factory, other in [(a, b) for a, b in combinations(range(len(kinds)), 2) if kinds[a] == kinds[b]][:28]:
+            sequences = list(schedule)
+            sequences[factory], sequences[other] = sequences[other], sequences[factory]
+            here, there = schedule.costs, problem.schedule(sequences, schedule.choices).costs
+            for home, away in ((factory, other), (other, factory)):
+                if not close(here[home], there[away]):
+                    raise CheckError(
+                        f"factories {home} and {away} are of one kind, but {schedule[home]} costs {here[home]} and "
+                        f"{there[away]}"
+                    )
 
 
 def _encoding(problem: Problem, schedules: list[Schedule], rng: np.random.Generator) -> None:
     representation = problem.representation
     for schedule in schedules:
-        x = np.asarray(representation.encode(problem, schedule))
+        x = np.asarray(problem.encode(schedule))
         if x.shape != problem.xl.shape or (x < problem.xl).any() or (x > problem.xu).any():
             raise CheckError(f"{list(schedule)} is encoded as {x.tolist()}, which is not within the bounds")
-        if (back := problem.schedule(representation.decode(problem, x))) != schedule:
+        if (back := problem.schedule(problem.decode(x))) != schedule:
             raise CheckError(f"{list(schedule)} is encoded as {x.tolist()}, which decodes to {list(back)}")
-    for drawn in (problem.xl, problem.xu, rng.uniform(problem.xl, problem.xu), representation.random(problem, rng)):
+    for drawn in (
+        problem.xl,
+        problem.xu,
+        rng.uniform(problem.xl, problem.xu),
+        ScheduleSampling().do(problem, 1, random_state=rng)[0].X,
+    ):
         x = np.rint(drawn).astype(int) if representation.vtype is int else np.asarray(drawn)
         with checking("a vector within the bounds", f"with x = {x.tolist()}"):
-            problem.schedule(representation.decode(problem, x))
+            problem.schedule(problem.decode(x))
 
 
 def _timetable(problem: Problem, schedules: list[Schedule], rng: np.random.Generator) -> None:
     for schedule in schedules[:2]:
         operations = problem.timetable(schedule)
-        placed = {(job, factory) for factory, jobs in enumerate(schedule) for job in jobs}
-        if operations and {(operation.job, operation.factory) for operation in operations} != placed:
+        placed = {(job, factory) for factory, jobs in enumerate(schedule) for job in problem.jobs_in(jobs)}
+        if operations and {(one.job, one.factory) for one in operations if one.factory >= 0} != placed:
             raise CheckError(f"the operations of {list(schedule)} are not those of its jobs in their factories")
         for operation in operations:
             moments = (0, operation.start - operation.setup, operation.start, operation.end, operation.leaves)
             if any(exceeds(a, b) for a, b in pairwise(moments)):
                 raise CheckError(f"in {list(schedule)}, the times of {operation} are out of order")
         for a, b in pairwise(sorted(operations, key=lambda o: (o.factory, o.machine, o.start + o.leaves - o.setup))):
-            if (a.factory, a.machine) == (b.factory, b.machine) and exceeds(a.leaves, b.start - b.setup):
+            is_batch = hasattr(problem, "capacities") and (a.start, a.end) == (b.start, b.end)
+            if (
+                (a.factory, a.machine) == (b.factory, b.machine)
+                and not is_batch
+                and exceeds(a.leaves, b.start - b.setup)
+            ):
                 raise CheckError(f"in {list(schedule)}, {a} and {b} overlap")
 
 

@@ -11,15 +11,20 @@ from types import FunctionType
 import numpy as np
 from numba import types
 
+from ..kernels import Function
 from .callees import callee
 from .compiler import entry_point
 from .faults import as_number, guarded, require
 from .marks import inline
-from .pointers import Floats, Ints, array_at, at, copy, load
+from .pointers import Floats, Ints, array_at, at, copy, load, readonly_at
 from .state import QUESTION, Core
 
+Body = Callable[..., int]
 #: The questions, in the order of their numbers.
-QUESTIONS = ("cost", "insertions", "block_insertions", "reinsertions", "placements", "replacements", "swaps", "step")
+QUESTIONS = (
+    *("cost", "insertions", "block_insertions", "reinsertions", "placements", "replacements", "swaps"),
+    *("step", "whole_cost", "whole_insertions"),
+)
 
 
 @inline
@@ -28,60 +33,83 @@ def _check_cost(core: Core, cost: float) -> None:
     require(core, cost >= 0, "it returned {0}, but a cost is at least 0", cost, 0)
 
 
-def _bodies(answer: Callable[..., object], kind: types.Type) -> dict[str, Callable[..., int]]:
+@inline
+def _nothing(core: Core) -> tuple[object, ...]:
+    return ()
+
+
+@inline
+def _choices(core: Core) -> tuple[object, ...]:
+    return (readonly_at(core.seen.choices, (core.seen.jobs, core.choices)),)
+
+
+def _bodies(answer: Function, kind: types.Type, more: Callable[[Core], tuple[object, ...]]) -> tuple[Body, ...]:
+    """One for each question. `more` gives the function's last arguments."""
+
+    def cost(core: Core, f: int, seq: Ints, n: int, a: int, b: int, j: Ints, k: int, out: Floats, p: Ints) -> int:
+        out[0] = as_number(answer(load(kind, core.work), f, array_at(seq, (n,)), *more(core)))
+        _check_cost(core, out[0])
+        return 0
+
+    def insertions(core: Core, f: int, seq: Ints, n: int, a: int, b: int, j: Ints, k: int, out: Floats, p: Ints) -> int:
+        answer(load(kind, core.work), f, array_at(seq, (n,)), a, array_at(out, (n + 1,)), *more(core))
+        return 0
+
+    def blocks(core: Core, f: int, seq: Ints, n: int, a: int, b: int, j: Ints, k: int, out: Floats, p: Ints) -> int:
+        answer(load(kind, core.work), f, array_at(seq, (n,)), array_at(j, (k,)), array_at(out, (n + 1,)), *more(core))
+        return 0
+
+    def reinsertions(core: Core, f: int, s: Ints, n: int, a: int, b: int, j: Ints, k: int, out: Floats, p: Ints) -> int:
+        pivot, costs, positions = np.int64(p[0]), array_at(out, (k,)), array_at(p, (k,))
+        answer(load(kind, core.work), f, array_at(s, (n,)), a, b, pivot, costs, positions, *more(core))
+        return 0
+
+    def placements(core: Core, f: int, seq: Ints, n: int, a: int, b: int, j: Ints, k: int, out: Floats, p: Ints) -> int:
+        answer(load(kind, core.work), f, array_at(seq, (n,)), array_at(j, (k,)), array_at(out, (k,)), *more(core))
+        return 0
+
+    def replacements(core: Core, f: int, s: Ints, n: int, a: int, b: int, j: Ints, k: int, out: Floats, p: Ints) -> int:
+        answer(load(kind, core.work), f, array_at(s, (n,)), a, array_at(j, (k,)), array_at(out, (b, k)), *more(core))
+        return 0
+
+    def swaps(core: Core, f: int, seq: Ints, n: int, a: int, b: int, j: Ints, k: int, out: Floats, p: Ints) -> int:
+        answer(load(kind, core.work), f, array_at(seq, (n,)), a, array_at(out, (n,)), *more(core))
+        return 0
+
     def step(core: Core, f: int, seq: Ints, n: int, last: int, b: int, j: Ints, k: int, out: Floats, p: Ints) -> int:
         data, state, so_far = load(kind, core.data), array_at(at(out, 1), (core.state_size,)), out[0]
         for index in range(n):
             job = np.int64(seq[index])
-            so_far = as_number(answer(data, f, state, last, job))
+            so_far = as_number(answer(data, f, state, last, job, *more(core)))
             last = job  # type: ignore[assignment]
         _check_cost(core, so_far)
         out[0] = so_far
         return 0
 
-    def cost(core: Core, f: int, seq: Ints, n: int, a: int, b: int, j: Ints, k: int, out: Floats, p: Ints) -> int:
-        value = as_number(answer(load(kind, core.work), f, array_at(seq, (n,))))
-        _check_cost(core, value)
-        out[0] = value
+    # Here `seq` is a whole order, `j` has its k starts, and the factory has b jobs.
+    def whole(core: Core, f: int, seq: Ints, n: int, a: int, b: int, j: Ints, k: int, out: Floats, p: Ints) -> int:
+        out[0] = as_number(answer(load(kind, core.work), array_at(seq, (n,)), array_at(j, (k,)), *more(core)))
+        _check_cost(core, out[0])
         return 0
 
-    def insertions(core: Core, f: int, seq: Ints, n: int, a: int, b: int, j: Ints, k: int, out: Floats, p: Ints) -> int:
-        answer(load(kind, core.work), f, array_at(seq, (n,)), a, array_at(out, (n + 1,)))
+    def entering(core: Core, f: int, seq: Ints, n: int, a: int, b: int, j: Ints, k: int, out: Floats, p: Ints) -> int:
+        answer(
+            load(kind, core.work), array_at(seq, (n,)), array_at(j, (k,)), f, a, array_at(out, (b + 1,)), *more(core)
+        )
         return 0
 
-    def blocks(core: Core, f: int, seq: Ints, n: int, a: int, b: int, j: Ints, k: int, out: Floats, p: Ints) -> int:
-        answer(load(kind, core.work), f, array_at(seq, (n,)), array_at(j, (k,)), array_at(out, (n + 1,)))
-        return 0
-
-    def reinsertions(core: Core, f: int, s: Ints, n: int, a: int, b: int, j: Ints, k: int, out: Floats, p: Ints) -> int:
-        pivot = np.int64(p[0])
-        answer(load(kind, core.work), f, array_at(s, (n,)), a, b, pivot, array_at(out, (k,)), array_at(p, (k,)))
-        return 0
-
-    def placements(core: Core, f: int, seq: Ints, n: int, a: int, b: int, j: Ints, k: int, out: Floats, p: Ints) -> int:
-        answer(load(kind, core.work), f, array_at(seq, (n,)), array_at(j, (k,)), array_at(out, (k,)))
-        return 0
-
-    def replacements(core: Core, f: int, s: Ints, n: int, a: int, b: int, j: Ints, k: int, out: Floats, p: Ints) -> int:
-        answer(load(kind, core.work), f, array_at(s, (n,)), a, array_at(j, (k,)), array_at(out, (b, k)))
-        return 0
-
-    def swaps(core: Core, f: int, seq: Ints, n: int, a: int, b: int, j: Ints, k: int, out: Floats, p: Ints) -> int:
-        answer(load(kind, core.work), f, array_at(seq, (n,)), a, array_at(out, (n,)))
-        return 0
-
-    return dict(zip(QUESTIONS, (cost, insertions, blocks, reinsertions, placements, replacements, swaps, step)))  # noqa: B905
+    return cost, insertions, blocks, reinsertions, placements, replacements, swaps, step, whole, entering
 
 
 @inline
 def _size(number: int, n: int, rows: int, count: int) -> int:
     """How many costs of moves the answer to a question has."""
-    return (0, n + 1, n + 1, count, count, rows * count, n, 0)[number]
+    return (0, n + 1, n + 1, count, count, rows * count, n, 0, 0, rows + 1)[number]
 
 
-def _checking(body: Callable[..., int], question: str) -> Callable[..., int]:
+def _checking(body: Body, question: str) -> Body:
     number, has_positions = QUESTIONS.index(question), question == "reinsertions"
-    takes_jobs = question in ("block_insertions", "placements", "replacements")
+    takes_jobs = question in ("block_insertions", "placements", "replacements", "whole_cost", "whole_insertions")
 
     def check(core: Core, f: int, seq: Ints, n: int, a: int, b: int, j: Ints, k: int, out: Floats, p: Ints) -> int:
         size, others = _size(number, n, b, k), k if takes_jobs else 0
@@ -104,10 +132,10 @@ def _checking(body: Callable[..., int], question: str) -> Callable[..., int]:
     return check
 
 
-def adapter(question: str, function: FunctionType, kind: types.Type, title: str) -> int:
+def adapter(question: str, function: FunctionType, kind: types.Type, choices: bool, title: str) -> int:
     """The address of an entry point that answers `question` by calling `function` with data of type `kind`."""
     number, checked = QUESTIONS.index(question), "unchecked" not in vars(function)
-    body = inline(_bodies(callee(function, checked, inlined=True), kind)[question])
+    body = inline(_bodies(callee(function, checked, inlined=True), kind, _choices if choices else _nothing)[number])
     if checked and question != "step":
         body = _checking(body, question)
 

@@ -102,9 +102,8 @@ class Callee(types.Callable, types.Dummy):
     def _compile(self, args: tuple[types.Type, ...]) -> CompileResult:
         function, flags = self.function, Flags()
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
-        flags.nrt = not is_from(function, f"{PACKAGE}.framework.native") and not is_from(
-            function, f"{PACKAGE}.problems"
-        )
+        is_kernel = is_from(function, f"{PACKAGE}.framework.native") or is_from(function, f"{PACKAGE}.problems")
+        flags.nrt = not is_kernel or is_from(function, f"{PACKAGE}.problems.operators")  # kernels make no arrays
         flags.boundscheck, flags.forceinline = self.checked, self.inlined
         flags.error_model = "python" if self.pythonic else "numpy"
         # Kernels from the cache share one namespace, so a symbol's name must say all about its code.

@@ -14,14 +14,16 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..kernels import Kernels
+from ..placing import allowed_entries, first_choices, options_of, rings
 from ..schedule import Schedule
-from . import generic, python_answers, questions, runtime
+from . import coupling, generic, python_answers, questions, runtime
 from .adapters import QUESTIONS, adapter
 from .compiler import compiling, entry_point, fixed_entry_point
 from .faults import explain, readable_errors
 from .packing import Packed
 from .reach import PACKAGE, Reach, is_from
-from .state import BLOCK, CORE, QUESTION, Core
+from .siblings import KEEPS_TOGETHER, keeps_together
+from .state import BLOCK, CORE, QUESTION, Core, Plan
 from .structs import address, address_in_python
 
 if TYPE_CHECKING:
@@ -40,6 +42,7 @@ ANSWERS = {
     "replacements": (("replacements",), generic.all_replacements),
     "swaps": (("swaps",), generic.all_swaps),
 }
+_OF_THE_WHOLE = ("data", "work", "scale", "whole_cost", "whole_insertions")
 _builtin_adapters: dict[tuple[object, ...], int] = {}
 _callbacks = threading.local()
 
@@ -64,8 +67,13 @@ class Engine:
     """One problem's answers, for one thread. `in_python` names the problem's methods that answer for themselves."""
 
     def __init__(self, problem: "Problem", kernels: Kernels | None, in_python: Collection[str]) -> None:
-        self.problem, self.kernels = problem, kernels or Kernels()
-        self.scale, self.summed, self.in_python = self.kernels.scale, problem.summed, set(in_python)
+        kernels = kernels or Kernels()
+        self.coupled = kernels.whole_cost is not None or "whole_cost" in in_python
+        if self.coupled:
+            in_python = {"whole_cost"} & set(in_python)
+            kernels = Kernels(**{name: getattr(kernels, name) for name in _OF_THE_WHOLE})
+        self.problem, self.kernels, self.in_python = problem, kernels, set(in_python)
+        self.scale, self.summed = kernels.scale, problem.summed and not self.coupled
         #: What the schedules that it prices carry as their origin.
         self.origin: object = object()
         #: Who serves the requests that are no questions, and who explains a fault outside the problem's functions.
@@ -82,23 +90,59 @@ class Engine:
             self._work = self._data if self.kernels.work is None else Packed(self.kernels.work, core)
         except InputError as error:
             raise InputError(f"the data of {type(problem).__name__}'s kernels: {error}") from None
-        core.summed, core.factories, core.scale = problem.summed, problem.factories, self.scale
+        core.summed, core.factories, core.scale = self.summed, problem.factories, self.scale
         core.data, core.work, core.state_size = self._data.address, self._work.address, self.kernels.state_size
         core.wide = self.kernels.reinsertions is not None or "relocations" in self.in_python
         self.arguments = np.zeros(9, np.int64)
-        room = 2 * problem.jobs + 2  # a question from Python may hold a job twice
+        room = 2 * problem.entries + problem.factories + 2  # a question from Python may hold a job twice
         core.provide(arguments=self.arguments, states=np.zeros(2 * core.state_size + 2), single=np.zeros(1))
         core.provide(row=np.zeros(room), trial=np.zeros(room, np.int32), shorter=np.zeros(room, np.int32))
         core.provide(lent_sequence=np.zeros(room, np.int32), lent_jobs=np.zeros(room, np.int32))
-        if problem.allowed is not None:
-            core.provide(restricted=1, allowed=np.ascontiguousarray(problem.allowed, np.uint8).ravel())
+        self._describe_schedules()
         core.provide(**{f"ask_{question}": ~QUESTIONS.index(question) for question in ANSWERS})  # not linked yet
-        if self.kernels.step is not None:
+        if self.coupled:
+            self._couple()
+        elif self.kernels.step is not None:
             core.ask_advance = self._adapted("step", self._data)
         elif self.kernels.cost is None:
             self.in_python.add("cost")
         self.link("cost")
         self._price = fixed_entry_point(questions.price_layout, questions.PRICE_LAYOUT)
+
+    def _describe_schedules(self) -> None:
+        """Tell the core which schedules are valid, and give it a plan for those that Python asks about."""
+        problem, core = self.problem, self.core
+        allowed = allowed_entries(problem)
+        if problem.entry_jobs is not None and problem.factories > 1:
+            allowed = np.ones((problem.entries, problem.factories), np.uint8) if allowed is None else allowed
+            core.siblings, core.keeps_together = rings(problem), fixed_entry_point(keeps_together, KEEPS_TOGETHER)
+        if allowed is not None:
+            core.provide(restricted=1, allowed=np.ascontiguousarray(allowed, np.uint8).ravel())
+        self.options = options_of(problem)
+        self.first_choices = first_choices(problem, self.options)
+        core.provide(choices=self.options.shape[1], options=self.options.ravel())
+        core.quotes = not self.coupled and not self.options.size
+        self._loose = Plan(jobs=problem.entries, factories=problem.factories)
+
+    def _couple(self) -> None:
+        core, jobs, factories = self.core, self.problem.entries, self.problem.factories
+        composed = Plan(jobs=jobs, factories=factories)
+        composed.provide(order=np.zeros(3 * jobs + 1, np.int32), starts=np.zeros(factories + 1, np.int32))
+        composed.provide(stamps=np.zeros(factories, np.int64))
+        core.provide(coupled=1, composed=composed, taken=np.zeros(jobs, np.int64))
+        core.ask_cost = fixed_entry_point(coupling.cost, QUESTION)
+        in_python = "whole_cost" in self.in_python
+        core.ask_whole_cost = _python_answer("whole_cost") if in_python else self._adapted("whole_cost", self._work)
+        if self.kernels.whole_insertions is not None:
+            core.ask_whole_insertions = self._adapted("whole_insertions", self._work)
+            core.ask_insertions = fixed_entry_point(coupling.insertions, QUESTION)
+
+    def look_at(self, order: NDArray[np.int32], starts: NDArray[np.int32], choices: NDArray[np.int32]) -> None:
+        """Put a valid schedule in view, for the questions that follow."""
+        core, factories = self.core, self.problem.factories
+        core.last_stamp += 1
+        self._loose.provide(order=order, starts=starts, choices=choices, stamps=np.full(factories, core.last_stamp))
+        core.seen = self._loose
 
     def link(self, *wanted: str) -> None:
         """Compile or load the answers to these questions."""
@@ -147,7 +191,7 @@ class Engine:
             if request < 0:
                 self.handlers[request]()
             else:
-                python_answers.answer(self.problem, QUESTIONS[request], self.arguments.tolist(), self.scale)
+                python_answers.answer(self.problem, QUESTIONS[request], self.arguments.tolist(), self.core)
         finally:
             _callbacks.depth = depth
 
@@ -177,15 +221,30 @@ class Engine:
         costs, positions = zip(*blocks or [(np.zeros(0), _NO_JOBS)], strict=True)
         return np.concatenate(costs), np.concatenate(positions)
 
-    def ticks(self, order: NDArray[np.int32], starts: NDArray[np.int32], first_factory: int = 0) -> NDArray[np.float64]:
-        """The cost in ticks of each sequence order[starts[i]:starts[i + 1]]."""
-        ticks = np.zeros(len(starts) - 1)
-        self.enter(self._price, address(order), address(starts), first_factory, len(ticks), address(ticks))
-        return ticks
+    def ticks(self, jobs: NDArray[np.int32], factory: int, choices: NDArray[np.int32] | None = None) -> float:
+        """The cost of one factory's sequence, while the other factories are empty."""
+        ticks, starts = np.zeros(1), np.array([0, len(jobs)], np.int32)
+        if self.coupled or self.options.size:
+            self.look_at(jobs, np.zeros(self.problem.factories + 1, np.int32), self._given(choices))
+        self.enter(self._price, address(jobs), address(starts), factory, 1, address(ticks))
+        return ticks.item()
 
-    def price(self, order: NDArray[np.int32], starts: NDArray[np.int32]) -> Schedule:
+    def price(
+        self, order: NDArray[np.int32], starts: NDArray[np.int32], choices: NDArray[np.int32] | None = None
+    ) -> Schedule:
         """The schedule of a layout that is known to be valid."""
-        return Schedule(order, starts, self.ticks(order, starts), self.scale, self.summed, self.origin)
+        ticks, choices = np.zeros(len(starts) - 1), self._given(choices)
+        if self.coupled or choices.size:
+            self.look_at(order, starts, choices)
+        self.enter(self._price, address(order), address(starts), 0, len(ticks), address(ticks))
+        return Schedule(order, starts, ticks, self.scale, self.summed, self.origin, choices)
+
+    def repriced(self, schedule: Schedule) -> Schedule:
+        """A valid schedule that another engine has priced."""
+        return self.price(schedule.order, schedule.starts, schedule.choices)
+
+    def _given(self, choices: NDArray[np.int32] | None) -> NDArray[np.int32]:
+        return self.first_choices if choices is None else choices
 
     def _function(self, question: str) -> tuple[FunctionType, str]:
         given, title = getattr(self.kernels, question), f"the {question} of {type(self.problem).__name__}"
@@ -196,10 +255,10 @@ class Engine:
 
     def _adapted(self, question: str, data: Packed) -> int:
         function, title = self._function(question)
-        if (key := (question, function, data.form)) in _builtin_adapters:
+        if (key := (question, function, data.form, self.options.size > 0)) in _builtin_adapters:
             return _builtin_adapters[key]
         with compiling, readable_errors(title, Reach(function).functions or [function]):
-            entry = adapter(question, function, data.kind, title)
+            entry = adapter(question, function, data.kind, self.options.size > 0, title)
         if is_from(function, PACKAGE):  # a user may edit a helper of theirs between two runs
             _builtin_adapters[key] = entry
         return entry

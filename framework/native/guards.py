@@ -32,10 +32,23 @@ def check_room(plan: Plan, length: int) -> None:
     require(plan.core, length >= plan.jobs, "the costs need an item for each of {1} jobs, not {0}", length, plan.jobs)
 
 
+def check_choice(plan: Plan, job: int, choice: int) -> int:
+    """Returns its index among the plan's choices."""
+    check_job(plan, job)
+    count = plan.core.choices
+    require(plan.core, 0 <= choice < count, "a job has {1} choices, counted from 0, so none is {0}", choice, count)
+    return job * count + choice
+
+
+def check_option(plan: Plan, index: int, option: int) -> None:
+    count = plan.core.options[index]
+    require(plan.core, 0 <= option < count, "this choice has {1} options, counted from 0; not {0}", option, count)
+
+
 def check_allowed(plan: Plan, job: int, factory: int) -> None:
     check_job(plan, job)
     check_factory(plan, factory)
-    is_allowed = plans.allows(plan.core, job, factory)
+    is_allowed = plans.allows(plan, job, factory)
     require(plan.core, is_allowed, "job {0} is not allowed in factory {1}; ask draft.allows first", job, factory)
 
 
@@ -45,8 +58,13 @@ def check_swap(plan: Plan, job: int, home: int, partner: int, other: int) -> Non
 
 
 @inline
-def begin_change(plan: Plan) -> None:
+def check_unfrozen(plan: Plan) -> None:
     require(plan.core, not plan.frozen, "the best and the current schedule may be read and copied, not changed", 0, 0)
+
+
+@inline
+def begin_change(plan: Plan) -> None:
+    check_unfrozen(plan)
     runtime.end_if_expired(plan.core)
 
 

@@ -1,13 +1,14 @@
 """Reading and changing a plan. The jobs that wait count as one more factory, after the last.
 
 A change never takes a cost on trust. Pricing leaves a *quote* for each factory: what one change of it would cost. If
-that change is the next, the quote becomes the cost. After any other, the cost is computed when it is needed.
+that change is the next, the quote becomes the cost. After any other, the cost is computed when it is needed. So is a
+cost that rests on the other factories, or on choices.
 """
 
 from .marks import inline
 from .pointers import Ints, at, copy
 from .questions import cost
-from .runtime import INFINITY, below
+from .runtime import INFINITY, below, invoke
 from .state import Core, Plan
 
 #: The one mark that survives a change: the factory has lost a job since the plan was last whole.
@@ -42,8 +43,21 @@ def joint(core: Core, a: float, b: float) -> float:
 
 
 @inline
-def allows(core: Core, job: int, factory: int) -> bool:
-    return not core.restricted or core.allowed[job * core.factories + factory] != 0
+def allows(plan: Plan, job: int, factory: int) -> bool:
+    return not plan.core.restricted or _allows(plan.core, plan, job, factory)
+
+
+def _allows(core: Core, plan: Plan, job: int, factory: int) -> bool:
+    if not core.allowed[job * core.factories + factory]:
+        return False
+    return not core.keeps_together or invoke(core.keeps_together, (core, plan, job, factory)) != 0
+
+
+@inline
+def in_view(plan: Plan) -> Core:
+    """The plan's core, ready for questions about this plan."""
+    plan.core.seen = plan
+    return plan.core
 
 
 @inline
@@ -69,7 +83,15 @@ def cost_of(plan: Plan, factory: int) -> float:
 
 
 def _reprice(plan: Plan, factory: int) -> None:
-    plan.costs[factory] = cost(plan.core, factory, sequence(plan, factory), size(plan, factory))
+    plan.costs[factory] = cost(in_view(plan), factory, sequence(plan, factory), size(plan, factory))
+    _spread(plan, factory)
+
+
+@inline
+def _spread(plan: Plan, factory: int) -> None:
+    """A cost of the whole schedule is that of each factory."""
+    for other in range(plan.factories if plan.core.coupled else 0):
+        plan.costs[other] = plan.costs[factory]
 
 
 def objective(plan: Plan) -> float:
@@ -137,7 +159,7 @@ def same_sequence(a: Plan, b: Plan, factory: int) -> bool:
     if a.stamps[factory] == b.stamps[factory]:
         return True
     ours, theirs, n, index = sequence(a, factory), sequence(b, factory), size(a, factory), 0
-    if n != size(b, factory):
+    if n != size(b, factory) or a.core.choices:
         return False
     while index < n and ours[index] == theirs[index]:
         index += 1
@@ -172,12 +194,19 @@ def quote(plan: Plan, factory: int, job: int, change: int, new_cost: float) -> N
 @inline
 def quoted(plan: Plan, factory: int, job: int, change: int) -> float:
     core = plan.core
-    holds = core.quote_stamps[factory] == plan.stamps[factory]
+    holds = core.quote_stamps[factory] == plan.stamps[factory] and core.quotes
     return core.quote_costs[factory] if holds and core.quote_changes[factory] == change * plan.jobs + job else UNKNOWN
 
 
 def _changed(plan: Plan, factory: int, job: int, change: int) -> None:
-    plan.costs[factory] = quoted(plan, factory, job, change)
+    touch(plan, factory, quoted(plan, factory, job, change))
+
+
+@inline
+def touch(plan: Plan, factory: int, new_cost: float) -> None:
+    """Note a change to a factory, whose cost may be UNKNOWN."""
+    plan.costs[factory] = new_cost
+    _spread(plan, factory)
     plan.marks[factory] &= OPENED
     plan.core.last_stamp += 1
     plan.stamps[factory] = plan.core.last_stamp
@@ -237,6 +266,8 @@ def sort_waiting(plan: Plan) -> None:
 
 def assign(target: Plan, source: Plan) -> None:
     copy(target.order, source.order, source.jobs)
+    if source.core.choices:
+        copy(target.choices, source.choices, source.jobs * source.core.choices)
     for factory in range(source.factories):
         target.starts[factory + 1] = source.starts[factory + 1]
         target.costs[factory] = source.costs[factory]

@@ -81,8 +81,17 @@ def start_of(typing: Context, array: types.Type) -> Definition:
 @intrinsic
 def array_at(typing: Context, pointer: types.Type, shape: types.Type) -> Definition:
     """The contiguous array of this shape at `pointer`, like `numba.carray` but without reference counting."""
-    sizes = types.UniTuple(types.int64, len(shape))
-    kind = types.Array(pointer.dtype, len(shape), "C")
+    return _array(pointer, len(shape), readonly=False)
+
+
+@intrinsic
+def readonly_at(typing: Context, pointer: types.Type, shape: types.Type) -> Definition:
+    return _array(pointer, len(shape), readonly=True)
+
+
+def _array(pointer: types.Type, dimensions: int, readonly: bool) -> Definition:
+    sizes = types.UniTuple(types.int64, dimensions)
+    kind = types.Array(pointer.dtype, dimensions, "C", readonly)
 
     def code(context: BaseContext, builder: ir.IRBuilder, signature: Signature, args: Values) -> ir.Value:
         lengths, item = cgutils.unpack_tuple(builder, args[1]), cgutils.intp_t(pointer.dtype.bitwidth // 8)

@@ -11,7 +11,21 @@ from numpy.typing import NDArray
 
 from . import plans
 from .marks import inline
-from .plans import LEAVES, SWAPS, allows, better, cost_of, gain_of, joint, placed, quote, sequence, size, without
+from .plans import (
+    LEAVES,
+    SWAPS,
+    allows,
+    better,
+    cost_of,
+    gain_of,
+    in_view,
+    joint,
+    placed,
+    quote,
+    sequence,
+    size,
+    without,
+)
 from .pointers import Floats, Ints, at, copy
 from .questions import ask, cheapest, cost, insertions, placements, reinsertions, replacements, swaps
 from .runtime import INFINITY, below, end_if_expired
@@ -69,18 +83,18 @@ def _best_position(core: Core, factory: int, jobs: Ints, n: int, job: int, rando
 def cost_without(plan: Plan, job: int, home: int, source: int) -> float:
     left = plans.quoted(plan, home, job, LEAVES)
     if left < 0:
-        left = cost(plan.core, home, plan.core.rest, without(plan, home, source, 1, plan.core.rest))
+        left = cost(in_view(plan), home, plan.core.rest, without(plan, home, source, 1, plan.core.rest))
         quote(plan, home, job, LEAVES, left)
     return left
 
 
 def best_place_in(plan: Plan, job: int, home: int, source: int, factory: int, random_ties: bool) -> Move:
     """For a job that waits, or that stands in another factory."""
-    core, n, old = plan.core, size(plan, factory), cost_of(plan, factory)
+    core, n, old = in_view(plan), size(plan, factory), cost_of(plan, factory)
     position = _best_position(core, factory, sequence(plan, factory), n, job, random_ties)
     new = core.prices[position]
     core.priced += n + 1
-    if home == plan.factories:
+    if home == plan.factories or core.coupled:
         return _offer(plan, job, factory, position, new, gain_of(old, new))
     before, after = joint(core, cost_of(plan, home), old), joint(core, cost_without(plan, job, home, source), new)
     return _offer(plan, job, factory, position, new, gain_of(before, after))
@@ -88,10 +102,10 @@ def best_place_in(plan: Plan, job: int, home: int, source: int, factory: int, ra
 
 def best_place(plan: Plan, job: int, random_ties: bool) -> Move:
     """For a job that waits. A factory is skipped if it cannot win even with the job's least increase."""
-    core = plan.core
+    core = in_view(plan)
     least, best_factory, best_position, best_cost = INFINITY, -1, 0, INFINITY
     for factory in range(plan.factories):
-        if not allows(core, job, factory):
+        if not allows(plan, job, factory):
             continue
         n, old = size(plan, factory), cost_of(plan, factory)
         base = old if core.summed else 0.0
@@ -106,9 +120,9 @@ def best_place(plan: Plan, job: int, random_ties: bool) -> Move:
 
 def best_move(plan: Plan, question: int, home: int, source: int, length: int, across: bool, forced: bool) -> Move:
     """For a block of placed jobs. `question` is the entry point for insertions, or for those of blocks."""
-    core, block, old = plan.core, at(sequence(plan, home), source), cost_of(plan, home)
+    core, block, old = in_view(plan), at(sequence(plan, home), source), cost_of(plan, home)
     job, rest, least = block[0] + 0, without(plan, home, source, length, core.rest), 0.0
-    left = cost(core, home, core.rest, rest) if across else 0.0
+    left = cost(core, home, core.rest, rest) if across and not core.coupled else 0.0
     core.priced += across
     for member in range(length):
         least += core.least[block[member]]
@@ -116,7 +130,7 @@ def best_move(plan: Plan, question: int, home: int, source: int, length: int, ac
     for factory in range(0 if across else home, plan.factories if across else home + 1):
         jobs, n, before = core.rest, rest, old
         if factory != home:
-            if not _allows_all(core, block, length, factory):
+            if not _allows_all(plan, block, length, factory):
                 continue
             jobs, n, before = sequence(plan, factory), size(plan, factory), joint(core, old, cost_of(plan, factory))
         core.priced += n + 1
@@ -139,9 +153,9 @@ def best_move(plan: Plan, question: int, home: int, source: int, length: int, ac
 
 
 @inline
-def _allows_all(core: Core, jobs: Ints, count: int, factory: int) -> bool:
+def _allows_all(plan: Plan, jobs: Ints, count: int, factory: int) -> bool:
     member = 0
-    while member < count and allows(core, jobs[member], factory):
+    while member < count and allows(plan, jobs[member], factory):
         member += 1
     return member == count
 
@@ -149,9 +163,9 @@ def _allows_all(core: Core, jobs: Ints, count: int, factory: int) -> bool:
 @inline
 def best_move_within(plan: Plan, job: int, home: int, source: int, forced: bool) -> Move:
     """The vector lanes price the following jobs too, and their moves are remembered until the factory changes."""
-    core, old = plan.core, cost_of(plan, home)
+    core, old = in_view(plan), cost_of(plan, home)
     core.priced += size(plan, home)
-    if core.known_stamps[job] != plan.stamps[home]:
+    if core.known_stamps[job] != plan.stamps[home] or core.coupled:
         _remember_moves(plan, home, source)
     new = core.known_costs[job]
     if better(new, old) or (forced and new < INFINITY):
@@ -160,7 +174,7 @@ def best_move_within(plan: Plan, job: int, home: int, source: int, forced: bool)
 
 
 def _remember_moves(plan: Plan, factory: int, first: int) -> None:
-    core, jobs, n = plan.core, sequence(plan, factory), size(plan, factory)
+    core, jobs, n = in_view(plan), sequence(plan, factory), size(plan, factory)
     count = min(BLOCK if core.wide else 1, n - first)
     reinsertions(core, factory, jobs, n, -1, first, count, 0, core.prices, core.others)
     end_if_expired(core)
@@ -171,7 +185,7 @@ def _remember_moves(plan: Plan, factory: int, first: int) -> None:
 
 
 def best_move_among(plan: Plan, factory: int, first: int, count: int) -> Move:
-    core, jobs, n, old = plan.core, sequence(plan, factory), size(plan, factory), cost_of(plan, factory)
+    core, jobs, n, old = in_view(plan), sequence(plan, factory), size(plan, factory), cost_of(plan, factory)
     reinsertions(core, factory, jobs, n, -1, first, count, below(core, n), core.prices, core.others)
     end_if_expired(core)
     core.priced += count * n
@@ -183,7 +197,7 @@ def best_move_among(plan: Plan, factory: int, first: int, count: int) -> Move:
 
 
 def best_swap(plan: Plan, job: int, home: int, source: int, across: bool) -> Swap:
-    core, jobs, n, old = plan.core, sequence(plan, home), size(plan, home), cost_of(plan, home)
+    core, jobs, n, old = in_view(plan), sequence(plan, home), size(plan, home), cost_of(plan, home)
     here, there = core.prices, core.more_prices
     swaps(core, home, jobs, n, source, here)
     end_if_expired(core)
@@ -194,7 +208,7 @@ def best_swap(plan: Plan, job: int, home: int, source: int, across: bool) -> Swa
     home_cost = other_cost = here[position]
     for factory in range(plan.factories if across else 0):
         others, count = sequence(plan, factory), size(plan, factory)
-        if factory == home or count == 0 or not allows(core, job, factory):
+        if factory == home or count == 0 or not allows(plan, job, factory):
             continue
         before = joint(core, old, cost_of(plan, factory))
         replacements(core, home, jobs, n, source, 1, others, count, here)
@@ -203,7 +217,7 @@ def best_swap(plan: Plan, job: int, home: int, source: int, across: bool) -> Swa
         core.priced += 2 * count
         for position in range(count):
             after = joint(core, here[position], there[position])
-            if before - after > best and better(after, before) and allows(core, others[position], home):
+            if before - after > best and better(after, before) and allows(plan, others[position], home):
                 best, best_factory, partner = before - after, factory, others[position] + 0
                 home_cost, other_cost = here[position], there[position]
     quote(plan, home, job, SWAPS - partner, home_cost)
@@ -212,7 +226,7 @@ def best_swap(plan: Plan, job: int, home: int, source: int, across: bool) -> Swa
 
 
 def swap_gain(plan: Plan, index: int, home: int, other_index: int, other: int) -> float:
-    core, job, partner = plan.core, plan.order[index] + 0, plan.order[other_index] + 0
+    core, job, partner = in_view(plan), plan.order[index] + 0, plan.order[other_index] + 0
     before = after = 0.0
     for turn in range(1 if other == home else 2):
         factory = other if turn else home
@@ -230,7 +244,7 @@ def swap_gain(plan: Plan, index: int, home: int, other_index: int, other: int) -
 
 def price_arrivals(plan: Plan, factory: int, leaver: int, costs: NDArray[np.float64]) -> None:
     """`leaver` is a position, or -1."""
-    core, jobs, n = plan.core, sequence(plan, factory), size(plan, factory)
+    core, jobs, n = in_view(plan), sequence(plan, factory), size(plan, factory)
     outside, count, before = core.others, placed(plan) - n, plan.starts[factory] + 0
     copy(outside, plan.order, before)
     copy(at(outside, before), at(plan.order, plan.starts[factory + 1]), count - before)
@@ -244,12 +258,12 @@ def price_arrivals(plan: Plan, factory: int, leaver: int, costs: NDArray[np.floa
     core.priced += count * (n + 1)
     _report(core, outside, core.prices, count, costs)
     for index in range(count if core.restricted else 0):
-        if not allows(core, outside[index], factory):
+        if not allows(plan, outside[index], factory):
             costs[outside[index]] = INFINITY
 
 
 def price_exchanges(plan: Plan, job: int, factory: int, costs: NDArray[np.float64]) -> None:
-    core, jobs, n = plan.core, sequence(plan, factory), size(plan, factory)
+    core, jobs, n = in_view(plan), sequence(plan, factory), size(plan, factory)
     for first in range(0, n, BLOCK):
         reinsertions(core, factory, jobs, n, job, first, min(BLOCK, n - first), 0, at(core.prices, first), core.others)
         end_if_expired(core)
@@ -267,7 +281,7 @@ def _report(core: Core, jobs: Ints, ticks: Floats, count: int, costs: NDArray[np
 
 def exchange(plan: Plan, job: int, home: int, source: int, partner: int, other: int, target: int) -> None:
     """The job at `source` of `home` and its partner at `target` of `other` each take their best position."""
-    core = plan.core
+    core = in_view(plan)
     position = _best_position(core, other, core.rest, without(plan, other, target, 1, core.rest), job, True)
     other_cost = core.prices[position]
     back = _best_position(core, home, core.rest, without(plan, home, source, 1, core.rest), partner, True)
@@ -275,4 +289,16 @@ def exchange(plan: Plan, job: int, home: int, source: int, partner: int, other: 
     plans.swap(plan, plan.starts[home] + source, home, plan.starts[other] + target, other)
     plans.relocate(plan, plan.starts[other] + target, other, other, position)
     plans.relocate(plan, plan.starts[home] + source, home, home, back)
-    plan.costs[home], plan.costs[other] = core.prices[back], other_cost
+    if not core.coupled:
+        plan.costs[home], plan.costs[other] = core.prices[back], other_cost
+
+
+def option_gain(plan: Plan, home: int, index: int, option: int) -> float:
+    """For the choice plan.choices[index], of a job in the factory `home`."""
+    old, chosen = cost_of(plan, home), plan.choices[index] + 0
+    plan.choices[index] = option
+    new = cost(in_view(plan), home, sequence(plan, home), size(plan, home))
+    plan.choices[index] = chosen
+    plan.core.priced += 1
+    end_if_expired(plan.core)
+    return in_units(plan.core, gain_of(old, new))

@@ -3,29 +3,35 @@
 import ctypes
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from numbers import Real
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import InputError, brief
+from .state import Core, Plan
 
 if TYPE_CHECKING:
     from ..problem import Problem
 
 
-def answer(problem: "Problem", question: str, arguments: Sequence[int], scale: float) -> None:
+def answer(problem: "Problem", question: str, arguments: Sequence[int], core: Core) -> None:
     """The arguments are those of `state.QUESTION` after the core, with addresses for pointers."""
     factory, jobs_at, n, a, b, others_at, count, costs_at, positions_at = arguments
-    name, sequence = type(problem).__name__, (ctypes.c_int32 * n).from_address(jobs_at)[:]
-    if question == "cost":
-        value = problem.cost(sequence, factory)
-        if not isinstance(value, Real) or not 0 <= value < 1e300:
+    name, sequence, scale = type(problem).__name__, (ctypes.c_int32 * n).from_address(jobs_at)[:], core.scale
+    if question in ("cost", "whole_cost"):
+        asked = [sequence, factory]
+        if question == "whole_cost":
+            asked = [[sequence[low:high] for low, high in pairwise((ctypes.c_int32 * count).from_address(others_at))]]
+        value = getattr(problem, question)(*asked, *([_choices_in_view(core)] if core.choices else []))
+        if not isinstance(value, Real) or not value < 1e300 or value < 0:
             raise InputError(
-                f"{name}.cost returned {brief(value)} for {sequence}; a cost is a finite number of "
+                f"{name}.{question} returned {brief(value)} for {brief(asked[0])}; a cost is a finite number of "
                 "at least 0, so give a sequence that is not feasible a penalty"
             )
-        ctypes.c_double.from_address(costs_at).value = value * scale
+        ctypes.c_double.from_address(costs_at).value = float(value) * scale
         return
     others = (ctypes.c_int32 * count).from_address(others_at)[:] if question != "reinsertions" else []
     if question == "insertions":
@@ -50,3 +56,9 @@ def answer(problem: "Problem", question: str, arguments: Sequence[int], scale: f
     ticks[:] = np.ravel(costs) * scale
     if math.isnan(ticks.sum()):
         raise InputError(f"{name} gave nan among the costs of its {question} for {sequence}")
+
+
+def _choices_in_view(core: Core) -> NDArray[np.int32]:
+    view = Plan.from_address(getattr(core, "seen address"))
+    choices = (ctypes.c_int32 * (view.jobs * core.choices)).from_address(getattr(view, "choices address"))
+    return np.array(choices).reshape(view.jobs, core.choices)

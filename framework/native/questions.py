@@ -32,7 +32,7 @@ def ask(
 @inline
 def cost(core: Core, factory: int, sequence: Ints, n: int) -> float:
     """The cost of a sequence of n jobs."""
-    if n == 0:
+    if n == 0 and not core.coupled:
         return 0.0
     core.single[0] = INFINITY
     ask(core, core.ask_cost, factory, sequence, n, 0, 0, sequence, 0, core.single, sequence)
@@ -110,7 +110,8 @@ def cheapest(costs: Floats, count: int, pivot: int) -> int:
 def price_layout(core: Core, order: Ints, starts: Ints, first: int, count: int, ticks: Floats) -> int:
     """The costs of `count` factories from `first` on."""
     for index in range(count):
-        ticks[index] = cost(core, first + index, at(order, starts[index]), starts[index + 1] - starts[index])
+        n = starts[index + 1] - starts[index]
+        ticks[index] = ticks[0] if core.coupled and index else cost(core, first + index, at(order, starts[index]), n)
     return 0
 
 

@@ -34,6 +34,7 @@ class Plan(Struct):
     costs: Floats  # below 0 where a factory has changed and nobody has asked for its cost yet
     marks: Longs  # bits that say what is known of each factory; a change to the factory wipes them
     stamps: Longs  # two factories of a run with the same stamp are copies of each other
+    choices: Ints  # [job, choice]
 
 
 @shared
@@ -59,8 +60,14 @@ class Core(Struct):
 
     # The problem
     summed: int  # whether the objective adds the factories' costs up, or takes the largest
+    coupled: int  # whether the cost is that of the whole schedule; each factory of a plan then has that cost
+    quotes: int  # whether a factory's cost follows from its sequence alone
     restricted: int
     allowed: Flags  # [job, factory], if restricted
+    siblings: Ints  # [entry]: the next entry of the same job, in a ring
+    keeps_together: int  # the entry point that follows that ring, or 0
+    choices: int  # how many each job has
+    options: Ints  # [job, choice]
     factories: int
     scale: float  # ticks per unit of the objective
     least: Floats  # the least that each job adds to a factory's cost
@@ -79,6 +86,11 @@ class Core(Struct):
     ask_placements: int
     ask_replacements: int
     ask_swaps: int
+    ask_whole_cost: int
+    ask_whole_insertions: int
+    seen: Annotated[Plan, PLAN]  # the plan that a question is about: its choices count, and its other factories
+    composed: Annotated[Plan, PLAN]  # see `coupling.py`
+    taken: Longs
     single: Floats
     lent_sequence: Ints  # what a user's function gets in place of the plan's own jobs
     lent_jobs: Ints
@@ -131,6 +143,7 @@ class Core(Struct):
     best_time: int
     best_changed: int
     goal: float
+    proven: float  # a lower bound that an operator has proved
     tolerance: float
     ties: Annotated[list[Plan], types.CPointer(PLAN)]
     tie_room: int

@@ -5,10 +5,14 @@ from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING
 
 from ..native.plans import blur
+from ..representation import distance_of, key_of
 from ..schedule import Schedule
 
 if TYPE_CHECKING:
     from ..problem import Problem
+
+#: A key may take long to make, and most new best schedules are beaten before they meet an equal.
+_UNKEYED = "unkeyed"
 
 
 class Archive:
@@ -39,7 +43,11 @@ class Archive:
             self._best = schedule.value
             for key in [key for key, member in self._members.items() if not self.admits(member)]:
                 self._drop(key)
-        self._members.setdefault(self.problem.key(schedule), schedule)
+        if any(member is schedule for member in self._members.values()):
+            return
+        if _UNKEYED in self._members:
+            self._members = {key_of(self.problem, member): member for member in self._members.values()}
+        self._members.setdefault(key_of(self.problem, schedule) if self._members else _UNKEYED, schedule)
         if len(self._members) > self.capacity:
             worst = max(reversed(self._members), key=lambda key: self._members[key].objective)
             self._drop(self._most_crowded() if not hurry() and self._measure(hurry) else worst)
@@ -49,14 +57,18 @@ class Archive:
 
         In a hurry, the rest are chosen by those that are known.
         """
-        own = self.problem.key(first)
-        others = [member for key, member in self._members.items() if key != own]
+        others = [member for member in self._members.values() if member is not first]
+        if len(others) == len(self._members):  # an equal may stand for it
+            own = key_of(self.problem, first)
+            others = [
+                m for key, m in self._members.items() if own != (key_of(self.problem, m) if key == _UNKEYED else key)
+            ]
         if count is not None and count <= len(others):
             nearest, chosen = [math.inf] * len(others), [first]
             while len(chosen) < count:
                 for index, member in enumerate(others):
                     if not hurry():
-                        nearest[index] = min(nearest[index], self.problem.distance(chosen[-1], member))
+                        nearest[index] = min(nearest[index], distance_of(self.problem, chosen[-1], member))
                 index = max(range(len(others)), key=lambda index: (nearest[index], -others[index].objective))
                 chosen.append(others.pop(index))
                 del nearest[index]
@@ -71,7 +83,7 @@ class Archive:
                 for other in self._gaps:
                     if hurry():
                         return False
-                    gaps[other] = self.problem.distance(member, self._members[other])
+                    gaps[other] = distance_of(self.problem, member, self._members[other])
                 for other, gap in gaps.items():
                     self._gaps[other][key] = gap
                 self._gaps[key] = gaps

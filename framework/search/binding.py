@@ -1,7 +1,7 @@
 """One operator at one place of the wiring, with a node that kernels can call, whoever wrote it."""
 
 import copy
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, cached_property
 from types import FunctionType
 from typing import TYPE_CHECKING, NamedTuple
@@ -36,6 +36,17 @@ class OperatorStatistics(NamedTuple):
     seconds: float
     improvements: int
     gain: float
+
+
+def totals(rows: Iterable[OperatorStatistics]) -> list[OperatorStatistics]:
+    """One row for each part."""
+    sums: dict[str, OperatorStatistics] = {}
+    for row in rows:
+        if earlier := sums.get(row.part):
+            counters = (getattr(row, name) + getattr(earlier, name) for name in row._fields[2:])
+            row = OperatorStatistics(row.part, row.operator, *counters)
+        sums[row.part] = row
+    return list(sums.values())
 
 
 class Bound:

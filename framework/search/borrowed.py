@@ -18,10 +18,12 @@ from pymoo.core.termination import NoTermination
 from pymoo.core.variable import Variable
 
 from ..algorithm import Algorithm
+from ..derived import plain_engine
 from ..fingerprint import fingerprint
 from ..operator import copied, shown_value
+from ..placing import random_choices
 from ..problem import Problem
-from ..representation import Representation
+from ..representation import Representation, joined
 from ..schedule import Schedule
 from .run import Run, Seed
 
@@ -35,7 +37,9 @@ class ScheduleSampling(Sampling):
         self, problem: Problem, n_samples: int, *args: object, random_state: Seed = None, **kwargs: object
     ) -> NDArray[np.generic]:
         rng = np.random.default_rng(random_state)
-        return np.array([problem.representation.random(problem, rng) for _ in range(n_samples)])
+        representation, options = problem.representation, plain_engine(problem).options
+        drawn = ((representation.random(problem, rng), random_choices(options, rng)) for _ in range(n_samples))
+        return np.array([joined(representation, *pair) for pair in drawn])
 
 
 class DuplicateSchedules(DuplicateElimination):
@@ -59,7 +63,7 @@ class DuplicateSchedules(DuplicateElimination):
 
 
 class PymooSearch(Algorithm):
-    """Any single-objective pymoo algorithm, as an algorithm for `solve` and for studies.
+    """Any pymoo algorithm, as an algorithm for `solve` and for studies.
 
     It cannot stop within a generation, so it starts none that the time left would not cover.
     """
@@ -73,6 +77,15 @@ class PymooSearch(Algorithm):
     def interpreted(self) -> list[str]:
         return ["algorithm"]
 
+    @property
+    def finds_fronts(self) -> bool:
+        """Whether it is one of pymoo's algorithms for several objectives."""
+        return any(made.__module__.startswith("pymoo.algorithms.moo") for made in type(self.algorithm).__mro__)
+
+    def front(self) -> list[Schedule]:
+        """The schedules that the algorithm holds best."""
+        return [self._inner.problem.decode(one.X) for one in self._inner.opt] if self.members else []
+
     def propose(self, run: Run) -> list[Schedule]:
         if not self.members:
             problem = run.engine.problem.represented(self.representation or run.problem.representation)
@@ -83,7 +96,7 @@ class PymooSearch(Algorithm):
         began, evaluated = time.perf_counter(), self._inner.evaluator.n_eval
         with self._own_global_numbers():
             self._inner.next()
-        best = self._inner.problem.decode(self._inner.opt[0].X)
+        best = self._inner.problem.decode(min(self._inner.opt, key=lambda one: one.F[0]).X)
         run.clock.count(self._inner.evaluator.n_eval - evaluated)
         if time.perf_counter() - began > run.clock.seconds_left:
             run.clock.stop()

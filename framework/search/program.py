@@ -3,11 +3,13 @@
 import time
 import weakref
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from operator import attrgetter
 from types import FunctionType
 from typing import TYPE_CHECKING, cast
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from ..draft import Draft
 from ..errors import InputError, brief
@@ -22,7 +24,7 @@ from ..native.routines import routine
 from ..native.sheet import Sheet
 from ..native.state import BLOCK, OPERATOR
 from ..operator import Operator, descend, name_of, shown_value
-from ..placing import checked, mended
+from ..placing import checked, choices_of, mended
 from ..schedule import Schedule
 from .binding import ON_POPULATIONS, Bound
 
@@ -44,6 +46,7 @@ class Program:
         self.unfinished: Bound | None = None
         #: The schedule that a Python operator had priced last.
         self.last_counted: Schedule | None = None
+        self._given_choices: NDArray[np.int32] | None = None
         self._sheets: dict[int, Sheet] = {}
         self._marks: dict[tuple[type, str], int] = {}
         self._routines: dict[tuple[object, ...], int] = {}
@@ -65,7 +68,12 @@ class Program:
     def _equip(self) -> None:
         """Give the core what operators need beside the problem's answers."""
         engine, problem = self.engine, self.engine.problem
-        name, jobs, factories, room = type(problem).__name__, problem.jobs, problem.factories, problem.jobs + BLOCK
+        name, jobs, factories, room = (
+            type(problem).__name__,
+            problem.entries,
+            problem.factories,
+            problem.entries + BLOCK,
+        )
         priority, least = np.asarray(problem.priority()), np.asarray(problem.least_increases(), float)
         if not np.array_equal(np.sort(priority), np.arange(jobs)):
             raise InputError(f"{name}.priority must return each job exactly once")
@@ -73,7 +81,7 @@ class Program:
             raise InputError(f"{name}.least_increases must return one number for each job")
         engine.core.provide(
             priority=priority.astype(np.int32),
-            least=np.broadcast_to(least, jobs) * float(engine.scale),
+            least=np.broadcast_to(-np.inf if engine.coupled else least, jobs) * float(engine.scale),
             typical=problem.typical_change() or 1.0,
             current=self.current.plan,
             focus_job=-1,
@@ -125,18 +133,31 @@ class Program:
         known = self.by_path[path]
         return known.role == role and [type(p) for _, p in descend("", known.operator)] == list(map(type, parts))
 
-    def checked(self, sequences: object, maker: str = "", partial: bool = True) -> Schedule:
+    @contextmanager
+    def choosing_as(self, given: object) -> Iterator[None]:
+        """Meanwhile, plain lists of jobs have the choices of the schedule that an operator was given."""
+        outer = self._given_choices
+        self._given_choices = self.checked(given).choices if isinstance(given, Schedule) else outer
+        try:
+            yield
+        finally:
+            self._given_choices = outer
+
+    def checked(
+        self, sequences: object, maker: str = "", partial: bool = True, choices: ArrayLike | None = None
+    ) -> Schedule:
         """A schedule that this run has priced. `maker` names the operator that returned the sequences."""
-        is_ours = isinstance(sequences, Schedule) and sequences.origin is self.engine.origin
+        is_ours = isinstance(sequences, Schedule) and sequences.origin is self.engine.origin and choices is None
         if isinstance(sequences, Schedule) and is_ours and (partial or not sequences.unplaced):
             return sequences
         if maker and sequences is None:
             raise InputError(f"{maker} returned None; an operator returns the new schedule")
         try:
             layout = checked(self.engine.problem, sequences, partial)  # type: ignore[arg-type]
+            chosen = choices_of(sequences, choices, self.engine.options)
         except InputError as error:
             raise InputError(f"{maker} returned no valid schedule: {error}" if maker else str(error)) from None
-        return self.engine.price(*layout)
+        return self.engine.price(*layout, self._given_choices if chosen is None else chosen)
 
     def listed(self, made: object, maker: str) -> Iterable[object]:
         if not hasattr(made, "__iter__") or isinstance(made, Schedule):
@@ -150,7 +171,7 @@ class Program:
         if not self.run.expired:
             jobs = schedule.unplaced
             raise InputError(f"{_title(maker)} left {len(jobs)} jobs unplaced, such as {jobs[0]}")
-        return self.engine.price(*mended(self.engine.problem, schedule.order, schedule.starts))
+        return self.engine.price(*mended(self.engine.problem, schedule.order, schedule.starts), schedule.choices)
 
     def call(self, bound: Bound, *arguments: object) -> Schedule | list[Schedule] | bool:
         """Apply an operator to the arguments of its role."""
@@ -243,14 +264,16 @@ class Program:
             if bound.role == "accept":
                 answer = bool(operator.apply(sheet.read(), self._sheets[core.current.address].read(), run))
             else:
-                sheet.rewrite(lambda schedule: self._result(operator.apply(schedule, run), bound))
+                sheet.rewrite(lambda schedule: self._result(operator, schedule, bound))
         run.clock.sync()
         (core.focus_job, core.focus_factory), self.engine.arguments[0] = focus, answer
 
-    def _result(self, returned: object, bound: Bound) -> Schedule:
-        if returned is self.last_counted is not None:  # the skeleton counts the work of pricing a result
-            self.engine.core.priced, self.last_counted = self.engine.core.priced - 1, None
-        return self.checked(returned, _title(bound))
+    def _result(self, operator: Operator, given: Schedule, bound: Bound) -> Schedule:
+        with self.choosing_as(given):
+            returned = operator.apply(given, self.run)
+            if returned is self.last_counted is not None:  # the skeleton counts the work of pricing a result
+                self.engine.core.priced, self.last_counted = self.engine.core.priced - 1, None
+            return self.checked(returned, _title(bound))
 
     def _interpret(self, bound: Bound, sheet: Sheet) -> bool:
         """What the entry point of a compiled operator does."""

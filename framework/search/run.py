@@ -5,16 +5,17 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import overload
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ..derived import derived
 from ..draft import Draft
 from ..errors import InputError, brief, whole
 from ..native import runtime
-from ..native.engine import Engine, in_callback
+from ..native.engine import in_callback
 from ..operator import ROLES, CompiledOperator, Operator, Part, fitted, name_of
-from ..placing import checked_layout, mended, random_layout
-from ..problem import QUESTIONS, Problem, check_evaluation
+from ..placing import checked_layout, mended, random_choices, random_layout
+from ..problem import Problem, check_evaluation
+from ..representation import has_own, joined
 from ..schedule import Schedule
 from ..sizing import Sized, sized
 from .archive import Archive
@@ -24,7 +25,7 @@ from .program import Program
 from .records import Records
 
 #: The fields of the core that a pickled run keeps.
-_KEPT = "random progress clock_weight goal slack stopped iteration priced most_priced best_objective".split()  # noqa: SIM905
+_KEPT = "random progress clock_weight goal slack stopped iteration priced most_priced best_objective proven".split()  # noqa: SIM905
 
 Sequences = Iterable[Iterable[int]]
 Seed = int | np.random.SeedSequence | np.random.Generator | None
@@ -49,9 +50,7 @@ class Run:
         check_evaluation(problem, lambda: self.engine.price(*random_layout(problem, np.random.default_rng(0))))
 
     def _connect(self, saved: Mapping[str, Mapping[str, object]]) -> None:
-        problem = self.problem
-        overridden = [name for name in QUESTIONS if getattr(type(problem), name) is not getattr(Problem, name)]
-        self.engine = Engine(problem, derived(problem).fresh_kernels(), overridden)
+        self.engine = derived(self.problem).fresh_engine()
         self.clock = Clock(self.engine.core)
         self.records = Records(self.engine, self.clock, self.archive)
         self.program = Program(self, self.engine, saved)
@@ -96,29 +95,34 @@ class Run:
     def focus(self, focus: tuple[int | None, int | None]) -> None:
         if not isinstance(focus, tuple | list) or len(focus) != 2:
             raise InputError(f"run.focus is a pair (job or None, factory or None), not {brief(focus)}")
-        limits = {"job": self.problem.jobs, "factory": self.problem.factories}
+        limits = {"job": self.problem.entries, "factory": self.problem.factories}
         self.engine.core.focus_job, self.engine.core.focus_factory = (
             -1 if value is None else whole(f"the {name} of run.focus", value, 0, limits[name] - 1)
             for name, value in zip(limits, focus, strict=True)
         )
 
-    def schedule(self, sequences: Iterable[Iterable[int]]) -> Schedule:
-        """Check and price one list of jobs per factory. The jobs that are left out wait as unplaced."""
-        schedule = self.program.checked(sequences)
+    def schedule(self, sequences: Iterable[Iterable[int]], choices: ArrayLike | None = None) -> Schedule:
+        """Check and price one list of jobs per factory. The jobs that are left out wait as unplaced. Without `choices`,
+        it has those of the schedule that the operator was given."""
+        schedule = self.program.checked(sequences, choices=choices)
         if schedule is not sequences and in_callback():
             self.clock.count(1)
             self.program.last_counted = schedule
         return schedule
 
     def arranged(self, order: Sequence[int] | NDArray[np.integer], like: Schedule) -> Schedule:
-        """The schedule that has all the jobs in this order, and as many in each factory as `like` has. A job that is
-        not allowed where it lands goes to the end of the shortest factory that may take it."""
-        layout = checked_layout(self.problem, order, self.schedule(like).starts)
-        return self.engine.price(*mended(self.problem, *layout))
+        """The schedule that has all the jobs in this order, and as many in each factory as `like` has, and its
+        choices. A job that is not allowed where it lands goes to the end of the shortest factory that may take it."""
+        like = self.schedule(like)
+        return self.engine.price(*mended(self.problem, *checked_layout(self.problem, order, like.starts)), like.choices)
 
     def random_schedule(self) -> Schedule:
-        """Each job in a random factory that may take it, in random order."""
-        return self.engine.price(*random_layout(self.problem, self.rng))
+        """Each job in a random factory that may take it, in random order, with random choices."""
+        problem, choices = self.problem, random_choices(self.engine.options, self.rng)
+        if has_own(problem, "random"):
+            drawn = problem.representation.random(problem, self.rng)
+            return self.engine.repriced(problem.decode(joined(problem.representation, drawn, choices)))
+        return self.engine.price(*random_layout(problem, self.rng), choices)
 
     def draft(self) -> Draft:
         """A spare draft for a compiled operator's memory. All its jobs wait."""
@@ -155,12 +159,13 @@ class Run:
 
     def _apply_in_python(self, operator: Operator, arguments: Sequence[object]) -> Schedule | list[Schedule] | bool:
         role, name = _role(operator, arguments), name_of(operator)
-        made = operator.apply(*arguments, self)
-        if role == "accept":
-            return bool(made)
-        if role in ON_POPULATIONS:
-            return [self.program.checked(item, name) for item in self.program.listed(made, name)]
-        return self.program.checked(made, name)
+        with self.program.choosing_as(arguments[0]):
+            made = operator.apply(*arguments, self)
+            if role == "accept":
+                return bool(made)
+            if role in ON_POPULATIONS:
+                return [self.program.checked(item, name) for item in self.program.listed(made, name)]
+            return self.program.checked(made, name)
 
     def statistics(self) -> list[OperatorStatistics]:
         return [bound.statistics() for bound in self.program.bound if bound.operator]

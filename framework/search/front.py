@@ -1,0 +1,145 @@
+"""The front of several objectives: each alone, then weighted sums that aim at its gaps, then a Pareto local search."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..algorithm import Algorithm
+from ..derived import derived, plain_engine
+from ..draft import Draft
+from ..operator import CompiledOperator
+from ..problem import Problem
+from ..result import Point, Result
+from ..schedule import Schedule
+from .blend import Arrays, Blend, Values, arrays_of, ticks_of
+from .clock import now
+from .legs import Legs
+from .run import Run
+
+#: The shares of the budget by which the single objectives, the weighted sums, and the local search end.
+ALONE, SUMS, LOCAL = 0.2, 0.88, 0.98
+#: How many weighted sums are searched, and among how many evenly spread schedules the gaps are taken.
+LEGS, ANCHORS = 12, 7
+#: The least weight of an objective, beside another's.
+SLIGHT = 0.05
+#: How many schedules a front has at most: in the result unless another number is asked for, and on the way.
+SHOWN, KEPT = 50, 300
+
+
+class Front:
+    """The schedules that no other beats in all the objectives, ordered by the first. Values are in ticks."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.values: Values = np.zeros((0, len(problem.goals)))
+        self.members: list[Arrays] = []
+
+    def add(self, newcomers: Iterable[tuple[Values, Arrays]]) -> None:
+        from moocore import is_nondominated
+
+        if pairs := list(newcomers):
+            values, members = np.vstack([self.values, *(v for v, _ in pairs)]), self.members + [m for _, m in pairs]
+            kept = np.flatnonzero(is_nondominated(values))
+            if len(kept) > 1.5 * KEPT:
+                kept = kept[spread_out(values[kept], KEPT)]
+            kept = kept[np.lexsort(values[kept].T[::-1])]
+            self.values, self.members = values[kept], [members[row] for row in kept]
+
+    def add_schedules(self, schedules: Iterable[Schedule]) -> None:
+        self.add((ticks_of(self.problem, arrays), arrays) for arrays in map(arrays_of, schedules))
+
+    def schedule(self, row: int) -> Schedule:
+        return plain_engine(self.problem).price(*self.members[row])
+
+    def aim(self, leg: int, rng: np.random.Generator) -> tuple[Values, int]:
+        """The weights of a search, and the row that it starts from.
+
+        The first legs each keep to one objective's best, and gain on the others. Later ones start at one end of a gap,
+        with weights under which both ends are equally good. A wider gap is more likely to be drawn.
+        """
+        spans = np.maximum(np.ptp(self.values, axis=0), 1e-3 * self.values.max(axis=0) + 1e-9)
+        anchors = np.sort(spread_out(self.values, min(leg, ANCHORS) + 1))
+        if leg < len(spans) or len(anchors) == 1:
+            weights = np.where(np.arange(len(spans)) == leg % len(spans), 1, SLIGHT) / spans
+            return weights / weights.max(), int((self.values @ weights).argmin())
+        gaps = np.abs(np.diff(self.values[anchors], axis=0)) / spans
+        widths = (gaps**2).sum(axis=1)
+        drawn = rng.choice(len(gaps), p=widths / widths.sum())
+        weights = 1 / (spans * (gaps[drawn] + SLIGHT * gaps[drawn].max()))
+        return weights / weights.max(), int(anchors[drawn + leg % 2])
+
+    def points(self, most: int, seconds: float = np.inf) -> list[Point]:
+        """Evenly spread members, priced by the plain costs. The extremes come first, so they fit in the time."""
+        plain, began = Front(self.problem), now()
+        chosen = (self.members[row] for row in spread_out(self.values, most))
+        in_time = (one for rank, one in enumerate(chosen) if rank < 2 or now() - began < seconds * 1e9 / 2)
+        plain.add((ticks_of(self.problem, arrays), arrays) for arrays in in_time)
+        scales = [plain_engine(one).scale for one in derived(self.problem).each]
+        return [Point.of(values / scales, plain.schedule(row)) for row, values in enumerate(plain.values)]
+
+
+def spread_out(values: Values, count: int) -> NDArray[np.intp]:
+    """The rows of the extremes, and then of each point that lies farthest from those before."""
+    scaled = values / np.maximum(np.ptp(values, axis=0), 1e-9)
+    rows, nearest = list(dict.fromkeys(values.argmin(axis=0).tolist())), np.full(len(values), np.inf)
+    for done in range(min(count, len(values))):
+        if done == len(rows):
+            rows.append(int(nearest.argmax()))
+        np.minimum(nearest, ((scaled - scaled[rows[done]]) ** 2).sum(axis=1), out=nearest)
+    return np.array(rows[:count])
+
+
+class Survey(CompiledOperator):
+    """Price each move of one job, and each other option, and make none. The blend keeps what is unbeaten."""
+
+    role = "improve"
+
+    def run(self, draft: Draft) -> None:
+        for job in draft.jobs():
+            draft.best_move(job)
+            for choice in range(draft.choices):
+                for option in range(draft.options(job, choice)):
+                    draft.option_gain(job, choice, option)
+
+
+class ParetoLocalSearch(Algorithm):
+    """Each iteration surveys the neighbours of one member of a front, until none is left that has not been."""
+
+    slots = ("improve",)
+
+    def __init__(self, front: Front, blend: Blend) -> None:
+        self.improve, self._shared, self._surveyed = Survey(), lambda: (front, blend), set[bytes]()
+        super().__init__()
+
+    def propose(self, run: Run) -> list[Schedule]:
+        front, blend = self._shared()  # a function is not copied with the algorithm
+        front.add(blend.collected())
+        rows = [row for row, values in enumerate(front.values) if values.tobytes() not in self._surveyed]
+        self.finished = not rows
+        row = rows[run.rng.integers(len(rows))] if rows else 0
+        self._surveyed.add(front.values[row].tobytes())
+        return [self.apply("improve", run, run.engine.price(*front.members[row]))]
+
+    def adopt(self, candidates: list[Schedule], run: Run) -> None:
+        self.members = candidates
+
+
+def front_of(problem: Problem, algorithm: Algorithm, legs: Legs, start: Schedule | None, size: int | None) -> Result:
+    front, alone = Front(problem), derived(problem).each
+    front.add_schedules([start] if start else [])
+    for done, one in enumerate(alone, 1):
+        if result := legs.run(f"{one.objective}.", one, algorithm, ALONE * done / len(alone), start):
+            front.add_schedules([result.schedule])
+    for leg in range(LEGS + 1):
+        weights, row = front.aim(leg, legs.rng)
+        blend, best = Blend(problem, weights, np.zeros(len(alone)), front.values), front.schedule(row)
+        if leg < LEGS:
+            legs.run("sum.", blend, algorithm, ALONE + (SUMS - ALONE) * (leg + 1) / LEGS, best)
+        else:
+            legs.run("front.", blend, ParetoLocalSearch(front, blend), LOCAL, best, workers=1)
+        front.add(blend.collected())
+        if legs.seconds_left <= 0:
+            break
+    points = front.points(size or SHOWN, max(legs.seconds_left, 0.05))
+    return legs.result(problem, [points[0].schedule], front=points, start=start)

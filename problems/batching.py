@@ -1,0 +1,159 @@
+"""The flowshop of batch machines, which process several jobs at once."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import ClassVar, NamedTuple, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..framework import CountsAndSequence, InputError, Kernels, Operation, Problem, Schedule, register, unchecked
+from ..operators import Annealing, InTurn, OneOf, RandomChoice, RandomMove, Rebuild, Reinsert, RemoveNearby
+from .dpfsp import DPFSP
+from .flowshop import Flowshop, Shop, ShopData, charge, in_turn, own
+from .operators.recut import Recut
+from .tables import spread
+
+Array = NDArray[np.float64]
+Choices = NDArray[np.int32]
+#: The options of an operation: to join the batch before if there is room, or to open a new one.
+JOIN, OPEN = 0, 1
+
+
+class Work(NamedTuple):
+    shop: Shop
+    sizes: Array
+    capacities: Array
+    ends: Array  # scratch space: [position]
+
+
+@unchecked
+def cost(work: Work, factory: int, sequence: NDArray[np.int32], choices: Choices) -> float:
+    """Machine by machine: a batch starts when the machine is free and all its jobs are there. O(n M)."""
+    shop, ends, n, table = work.shop, work.ends, len(sequence), own(work.shop.times, factory)
+    for position in range(n):
+        ends[position] = shop.release[sequence[position]]
+    for machine in range(len(work.capacities)):
+        first, start, longest, load = 0, 0.0, 0.0, 0.0
+        for position in range(n):
+            job = sequence[position]
+            if choices[job, machine] == OPEN or load + work.sizes[job] > work.capacities[machine]:
+                start, longest, load = start + longest, 0.0, 0.0
+                ends[first:position], first = start, position
+            start, load = max(start, ends[position]), load + work.sizes[job]
+            longest = max(longest, shop.times[table, job, machine])
+        ends[first:n] = start + longest
+    total = 0.0
+    for position in range(n):
+        total = charge(shop, factory, sequence[position], ends[position], total)
+    return total
+
+
+class Batches(CountsAndSequence):
+    """The order of jobs that share all their batches means nothing, and nor does opening a batch when none has room."""
+
+    def canonical(self, problem: Problem, schedule: Schedule) -> Schedule:
+        assert isinstance(problem, Batching)
+        sequences, choices = [], np.zeros_like(schedule.choices)
+        for sequence in schedule:
+            opens = problem.openings(sequence, schedule.choices)
+            sequences.append(np.array(sequence, int)[np.lexsort(np.array([sequence, opens.any(axis=1).cumsum()]))])
+            choices[sequences[-1]] = opens
+        return problem.schedule(sequences, choices)
+
+
+@register("batching")
+class Batching(Flowshop):
+    """Each machine processes batches of consecutive jobs. A batch takes as long as its longest job.
+
+    capacities[machine], or one number: the room in a batch. sizes[job]: the room that a job takes, by default 1.
+    A schedule's choices[job][machine] is 1 where a job opens a new batch even though the one before has room.
+    The other keywords are those of `Flowshop`.
+    """
+
+    objectives: ClassVar = DPFSP.objectives
+    supports, needs_due = DPFSP.supports, DPFSP.needs_due
+    defining = Flowshop.defining | {"capacities", "sizes"}
+    own_representation = Batches()
+
+    def __init__(
+        self,
+        times: ArrayLike,
+        factories: int | None = None,
+        *,
+        capacities: ArrayLike,
+        sizes: ArrayLike | None = None,
+        **data: Unpack[ShopData],
+    ) -> None:
+        super().__init__(times, factories, **data)
+        self.capacities = spread("capacities", capacities, self.machines, "machine")
+        self.sizes = spread("sizes", 1 if sizes is None else sizes, self.jobs, "job")
+        job, machine = self.sizes.argmax(), self.capacities.argmin()
+        if self.sizes[job] > self.capacities[machine] or not self.capacities[machine]:
+            raise InputError(
+                f"job {self.job_names[job]!r} has the size {self.sizes[job]:g}, and does not fit in "
+                f"{self.machine_names[machine]!r}, whose capacity is {self.capacities[machine]:g}"
+            )
+
+    @classmethod
+    def sample_data(cls, rng: np.random.Generator, jobs: int, machines: int) -> dict[str, object]:
+        return {"capacities": rng.integers(8, 13, machines), "sizes": rng.integers(1, 7, jobs)}
+
+    @cached_property
+    def room(self) -> Array:
+        """The capacities, with a margin by which sums of decimal sizes may be rounded up."""
+        return self.capacities * (1 + 1e-12)
+
+    def choice_options(self) -> NDArray[np.int64]:
+        return np.full((self.jobs, self.machines), 2)
+
+    def kernels(self) -> Kernels:
+        work = Work(self.shop, self.sizes.astype(float), self.room, np.zeros(2 * self.jobs + 2))
+        return Kernels(work=work, cost=cost, scale=self.scale)
+
+    def openings(self, sequence: Sequence[int], choices: Choices) -> NDArray[np.bool_]:
+        """[position, machine]: whether the job is the first of its batch."""
+        opens, loads = choices[list(sequence)] == OPEN, np.full(self.machines, np.inf)
+        for position, size in enumerate(self.sizes[list(sequence)].tolist()):
+            opens[position] |= loads + size > self.room
+            loads = np.where(opens[position], size, loads + size)
+        return opens
+
+    def timetable(self, schedule: Iterable[Sequence[int]]) -> list[Operation]:
+        """The jobs of a batch start and end together."""
+        chosen, found = self.schedule(schedule), []
+        for factory, sequence in ((factory, sequence) for factory, sequence in enumerate(chosen) if sequence):
+            times, ends = self.shop.times[own(self.shop.times, factory), sequence], self.shop.release[sequence]
+            for machine, opens in enumerate(self.openings(sequence, chosen.choices).T):
+                firsts, batches = np.flatnonzero(opens), opens.cumsum() - 1
+                ready, lengths = np.maximum.reduceat(ends, firsts), np.maximum.reduceat(times[:, machine], firsts)
+                ends = in_turn(ready, lengths)[batches]
+                found += self.operations_at(factory, sequence, machine, ends - lengths[batches], ends)
+        return found
+
+    def lower_bound(self) -> float:
+        """From each job alone. For the makespan also from each machine, if jobs could be split to fill its batches."""
+        shop, times = self.shop, self.shop.times.min(axis=0)
+        ends, nearest = shop.release[:, None] + times.cumsum(axis=1), int(shop.transport.argmin())
+        costs = [charge(shop, nearest, job, end, 0.0) for job, end in enumerate(ends[:, -1].tolist())]
+        bound = sum(costs) if self.summed else max(costs)
+        for machine in range(self.machines if self.objective == "makespan" else 0):
+            order = np.argsort(-times[:, machine])
+            needed = np.maximum(1, np.ceil(self.sizes[order].cumsum() / self.room[machine]))
+            work = np.diff(needed, prepend=0) @ times[order, machine] / min(self.factories, self.jobs)
+            idle = (ends[:, machine] - times[:, machine]).min() + (ends[:, -1] - ends[:, machine]).min()
+            bound = max(bound, (np.ceil(work) if self.whole else work) + idle + shop.transport.min())
+        return float(bound) / self.scale
+
+    def factory_kinds(self) -> Sequence[Hashable]:
+        return self.table_kinds()
+
+    def suited(self, seconds: float | None) -> Mapping[str, object]:
+        rebuild = Rebuild(RemoveNearby(least=1, most=3), insert=Reinsert(nearby=True, random_ties=True, guided=True))
+        return {
+            "start": InTurn(),
+            "perturb": OneOf(RandomMove(critical=0.5), RandomChoice(), rebuild, Recut(), weights=(20, 10, 1, 1)),
+            "improve": None,
+            "accept": Annealing(2.0, 0.2, slack=0.5, cycle=50000),
+            "steps": 2000,
+        }

@@ -241,7 +241,7 @@ class Flowshop(Problem):
         zeros, objective = np.zeros(self.jobs), _number_of(self.objective)
         weights = zeros + (1 if self.weights is None else self.weights)
         return Shop(
-            self.ticks(self.times).reshape(-1, self.jobs, self.machines),
+            self.ticks(self.times).reshape(-1, *self.times.shape[-2:]),
             self.ticks(zeros if self.release is None else self.release),
             self.ticks(self.due) if self.dated and self.due is not None else zeros,
             weights * self.scale if objective == LATE_JOBS else weights,

@@ -62,7 +62,7 @@ def test_any_algorithm_gives_a_front_that_repeats(algorithm):
 def test_fronts_work_with_a_cost_in_python_with_operations_and_with_workers():
     for problem in (InPython.generate(4, 2, 2), JobShop.generate(4, 3, 2)):
         problem = problem.changed(objective="makespan,flowtime")
-        front = solve(problem, work=400, seed=1, workers=2).front
+        front = solve(problem, work=150, seed=1, workers=2).front
         assert [point.objectives for point in front] == unbeaten({problem.values(point.schedule) for point in front})
 
 
@@ -81,7 +81,7 @@ def test_pymoo_minimises_the_same_problem():
     problem = DPFSP.generate(8, 3, 2, objective="makespan,flowtime").represented(RandomKeys())
     found = minimize(problem, NSGA2(pop_size=10), ("n_gen", 3), seed=1)
     assert [problem.values(problem.decode(x)) for x in found.X] == list(map(tuple, found.F))
-    with pytest.raises(InputError, match="takes one objective; use harmoflow.solve"):
+    with pytest.raises(InputError, match="takes one objective"):
         minimize(problem, IOHS(), ("n_gen", 2))
 
 

@@ -112,7 +112,7 @@ def test_the_default_finds_the_best_choices(made):
     best = min(
         Modes().schedule(one, picks).objective for one in layouts(4) for picks in product(*map(range, (3, 3, 2, 3)))
     )
-    assert solve(problem, iterations=3, seed=1).objective == best
+    assert solve(problem, iterations=3, target=best, seed=1).objective == best
     assert check_problem(problem)["cost"] == 1
 
 

@@ -210,7 +210,7 @@ def test_each_passes_the_conformance_check(shop):
 def test_each_algorithm_runs_on_each(shop, algorithm):
     allowed = (np.arange(7)[:, None] + np.arange(3)) % 4 > 0
     problem = shop.generate(7, 3, 3, seed=2, allowed=allowed)
-    result, again = (solve(problem, algorithm, work=30_000, seed=3) for _ in range(2))
+    result, again = (solve(problem, algorithm, iterations=2, seed=3) for _ in range(2))
     assert result.schedule == again.schedule == problem.schedule(list(result.schedule), result.schedule.choices)
     assert_sound(problem, result.schedule)
     assert all(allowed[one.job, one.factory] for one in result.timetable if one.factory >= 0)

@@ -17,6 +17,7 @@ _COMMANDS = {
     "solve": ("solve", "solve"),
     "inspect": ("inspect", "inspect"),
     "verify": ("verify", "verify"),
+    "template": ("template", "template"),
     "compare": ("studies", "compare"),
     "ablate": ("studies", "ablate"),
     "study": ("studies", "study"),

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .source import Reading, with_source_options
+from .source import Reading, read_source, with_planning_options
 
 if TYPE_CHECKING:
     from ..formats.instance import Instance
@@ -14,19 +14,16 @@ if TYPE_CHECKING:
 _SHOWN_JOBS, _SHOWN_MACHINES = 8, 8
 
 
-@with_source_options
+@with_planning_options
 def inspect(
     source: Annotated[str, typer.Argument(metavar="SOURCE", help="A file, or a benchmark name such as Ta031_3.")],
     reading: Reading,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Show how a file or benchmark is read: its jobs, machines and factories, and what was set aside."""
-    from ..formats.options import Options
-    from ..formats.reading import read_instance
-
-    instance = read_instance(source, Options.of(reading))
-    if instance.problem or instance.objective:
-        instance.build()  # only to check them, since this loads the solver
+    instance, build = read_source(source, reading)
+    if instance.problem or instance.objective or instance.dated:
+        build()  # only to check them, since this loads the solver
     print(instance.describe(), file=sys.stderr)
     facts = _facts(instance)
     if as_json:
@@ -47,6 +44,7 @@ def _facts(instance: "Instance") -> dict[str, object]:
         "unit": instance.unit,
         "job_names": instance.job_labels,
         "machine_names": instance.machine_labels,
+        "factory_names": instance.factory_names,
         "data": list(instance.data),
         "set_aside": instance.set_aside,
         "notes": instance.notes,
@@ -54,7 +52,7 @@ def _facts(instance: "Instance") -> dict[str, object]:
 
 
 def _plain(value: float) -> int | float:
-    return int(value) if value == int(value) else round(float(value), 9)
+    return int(value) if float(value).is_integer() else round(float(value), 9)
 
 
 def _show(instance: "Instance", facts: dict[str, object]) -> None:

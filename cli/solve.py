@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Argument, Option
 
-from .source import Reading, load, with_source_options
+from .source import Reading, load, with_planning_options
 
 if TYPE_CHECKING:
+    from ..formats.results import StoredResult
     from ..framework import Problem, Result, Schedule
 
 
@@ -22,7 +23,7 @@ class Criterion(StrEnum):
     changes = "changes"
 
 
-@with_source_options
+@with_planning_options
 def solve(
     source: Annotated[str, Argument(metavar="SOURCE", help="A file, or a benchmark name such as Ta031_3.")],
     reading: Reading,
@@ -48,7 +49,21 @@ def solve(
     rank_by: Annotated[
         Criterion | None, Option(help="Order the alternatives by this, and show and save the first.")
     ] = None,
-    start: Annotated[Path | None, Option(metavar="FILE", help="Start from the schedule in a saved result.")] = None,
+    start: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Start from a saved .json or .xlsx. The orders may have changed since."),
+    ] = None,
+    now: Annotated[str | None, Option(metavar="DATE", help="With --start: work that has begun by then stays.")] = None,
+    pin: Annotated[
+        list[str] | None, Option(metavar="A,B,...", help="With --start: orders that stay, and that no other may delay.")
+    ] = None,
+    min_gain: Annotated[
+        str | None,
+        Option(metavar="TIME", help='In a replan, an order moves only if that saves this much. Default: "1 h".'),
+    ] = None,
+    max_moves: Annotated[
+        int | None, Option(metavar="N", help="In a replan, at most N orders change their line. Default: a tenth, or 4.")
+    ] = None,
     out: Annotated[
         list[Path] | None,
         Option(metavar="FILE", help="Write .json, .csv, .xlsx, .png, .svg, .pdf or .html. May be repeated."),
@@ -57,25 +72,27 @@ def solve(
 ) -> None:
     """Find a good schedule for an instance."""
     from .. import framework
-    from ..formats.results import result_json
+    from ..formats.results import StoredResult
     from ..framework.expression import parse
+    from ..planning import plan
     from ..reports.renumbering import like_the_first, renumbered
     from ..reports.saving import check_output
+    from ..reports.tables import as_json as result_json
     from .summary import progress_bar, shortfall, summary
 
     share = _share(tolerance)
     if rank_by is Criterion.changes and start is None:
         raise framework.InputError("--rank-by changes counts from the schedule in use; give it with --start FILE")
     with redirect_stdout(sys.stderr):  # what a plug-in prints must not get into the JSON
-        searcher = parse(algorithm, "algorithm")
-        problem = load(source, reading)
+        searcher = parse(algorithm, "algorithm") if algorithm != "default" or rank_by else None
+        stored = None if start is None else StoredResult(start)
+        problem = load(source, reading, stored)
         for path in out or ():
             check_output(path, problem, [source])
-        first = None if start is None else _warm_start(start, problem)
         if rank_by in (Criterion.flowtime, Criterion.idle):
             _check_timetable(problem, rank_by)
         with progress_bar(problem) as progress:
-            result = framework.solve(
+            result = plan(
                 problem,
                 searcher,
                 time=time,
@@ -83,15 +100,21 @@ def solve(
                 work=work,
                 target=target,
                 seed=seed,
-                start=first,
+                start=stored,
+                now=now,
+                pin=pin or (),
+                min_gain=min_gain,
+                max_moves=max_moves,
                 workers=workers,
                 alternatives=alternatives,
                 tolerance=share,
                 progress=progress,
             )
         schedules = result.ranked(rank_by and rank_by.value)
-        if first is not None:
-            schedules[0] = renumbered(problem, schedules[0], like=first)
+        problem = result.problem
+        if stored and result.start:
+            _tell_start(stored, problem, result.start)
+            schedules[0] = renumbered(problem, schedules[0], like=result.start)
         if as_json:
             report = result_json(result, like_the_first(problem, schedules))
         else:
@@ -119,15 +142,13 @@ def _share(text: str) -> float:
     return share
 
 
-def _warm_start(path: Path, problem: "Problem") -> "Schedule":
-    from ..formats.results import StoredResult
+def _tell_start(stored: "StoredResult", problem: "Problem", schedule: "Schedule") -> None:
     from ..formats.text import printable
-    from ..reports.wording import figure, objective_name
+    from ..reports.wording import cost, objective_name
 
-    schedule = StoredResult(path).schedule(problem)
-    value = f"{objective_name(problem).lower()} {figure(schedule.objective)}"
-    print(printable(f"Starting from {path}, which has {value} on this instance."), file=sys.stderr)
-    return schedule
+    origin = f"{stored.path} ({stored.origin})" if stored.origin else stored.path
+    value = f"{objective_name(problem).lower()} {cost(problem, schedule.objective)}"
+    print(printable(f"Starting from {origin}, which has {value} on this instance."), file=sys.stderr)
 
 
 def _check_timetable(problem: "Problem", criterion: str) -> None:

@@ -9,9 +9,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
+    from ..formats.instance import Instance
+    from ..formats.results import StoredResult
     from ..framework import Problem
 
-Reading = dict[str, object]  # the keywords of `read` that were given
+Reading = dict[str, object]  # the keywords of `read` and the options of a calendar that were given
+Command = Callable[..., None]
+Build = Callable[[], "Problem"]
 
 _PROBLEM, _FILE, _COLUMNS = "The problem", "Reading the file", "Naming columns, by heading or by number from 1"
 
@@ -20,6 +24,7 @@ _OPTIONS: dict[str, tuple[type, str | None, str, str]] = {
     "factories": (int, "F", _PROBLEM, "Number of parallel lines. Default: the source's own, or else 1."),
     "problem": (str, "NAME", _PROBLEM, "dpfsp (default), no-wait, blocking, no-idle, setups, or a plug-in's."),
     "objective": (str, "NAME", _PROBLEM, "makespan (default), flowtime, tardiness, late-jobs or max-tardiness."),
+    "then": (str, "NAME", _PROBLEM, "Break ties by this objective. For a table's due dates: makespan, unless none."),
     "jobs_in": (str, "rows|columns", _FILE, "Which way the jobs run in a table or matrix."),
     "pick": (str, "NAME|NUMBER", _FILE, "Which instance of a file that holds several."),
     "sheet": (str, "NAME|NUMBER", _FILE, "Which sheet of a workbook."),
@@ -29,6 +34,7 @@ _OPTIONS: dict[str, tuple[type, str | None, str, str]] = {
     "empty": (str, "zero", _FILE, "An empty cell or missing operation is a time of 0, which still waits its turn."),
     "unit": (str, "UNIT", _FILE, "seconds, minutes or hours: of plain numbers beside durations such as 1:30."),
     "times": (str, "per-piece|per-order", _FILE, "Whether to multiply the times by the quantity."),
+    "urgent": (str, "lowest|highest", _FILE, "Which number of a priority is the most urgent. Default: the lowest."),
     "machines": (list[str], "A,B,...", _COLUMNS, "The machines, in the order of the route."),
     "ignore": (list[str], "A,B,...", _COLUMNS, "Columns to set aside, or data such as setups."),
     "job_column": (str, "COLUMN", _COLUMNS, "Job names."),
@@ -39,21 +45,47 @@ _OPTIONS: dict[str, tuple[type, str | None, str, str]] = {
     "machine_column": (str, "COLUMN", _COLUMNS, "The machine, with one row per operation."),
     "time_column": (str, "COLUMN", _COLUMNS, "The time, with one row per operation."),
 }
+_CALENDAR: dict[str, tuple[type, str | None, str, str]] = {
+    name: (kind, placeholder, "The calendar", text)
+    for name, kind, placeholder, text in (
+        ("from_", str, "DATE", 'When the plan starts, such as "2026-12-07 06:00". It turns dates and clock times on.'),
+        ("shifts", list[str], "HOURS", 'Such as "Mon-Fri 06:00-22:00; Sat 06:00-12:00". Default: day and night.'),
+        ("breaks", list[str], "HOURS", 'Such as "09:00-09:15, 12:00-12:30".'),
+        ("holidays", list[str], "DATES", 'Such as "2026-12-24..2026-12-26, 2027-01-01".'),
+        (
+            "downtime",
+            list[str],
+            "SPELL",
+            '"LINE, STATION, FROM, TO", or without one of the first two. May be repeated.',
+        ),
+        ("timezone", str, "ZONE", "Such as Europe/Berlin. Default: that of this computer."),
+        ("dates", str, "day-first|month-first", "How to read 03/04/2026."),
+    )
+}
 
 
-def with_source_options(command: Callable[..., None]) -> Callable[..., None]:
+def with_source_options(command: Command) -> Command:
     """Replace a command's argument `reading` by the reading options. It receives those given, as keywords of `read`."""
+    return _with_options(command, _OPTIONS)
 
+
+def with_planning_options(command: Command) -> Command:
+    """The same, and the options of a calendar."""
+    return _with_options(command, _OPTIONS | _CALENDAR)
+
+
+def _with_options(command: Command, options: dict[str, tuple[type, str | None, str, str]]) -> Command:
     @functools.wraps(command)
     def wrapper(*arguments: object, **keywords: object) -> None:
-        given = {name: keywords.pop(name, None) for name in _OPTIONS}
+        given = {name: keywords.pop(name, None) for name in options}
         reading = {name: value for name, value in given.items() if value is not None and value != []}
         command(*arguments, reading=reading, **keywords)
 
     signature = inspect.signature(command, eval_str=True)
     parameters = [parameter for name, parameter in signature.parameters.items() if name != "reading"]
-    for name, (kind, placeholder, panel, text) in _OPTIONS.items():
-        option = typer.Option(metavar=placeholder, help=text, rich_help_panel=panel, show_default=False)
+    for name, (kind, placeholder, panel, text) in options.items():
+        flags = ["--from"] if name == "from_" else []
+        option = typer.Option(*flags, metavar=placeholder, help=text, rich_help_panel=panel, show_default=False)
         annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
         parameters.append(inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation))
     wrapper.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
@@ -61,12 +93,40 @@ def with_source_options(command: Callable[..., None]) -> Callable[..., None]:
     return wrapper
 
 
-def load(source: str, reading: Reading) -> "Problem":
-    """Read a problem, and say on standard error how it was read."""
+def read_source(source: str, reading: Reading, stored: "StoredResult | None" = None) -> tuple["Instance", Build]:
+    """The data of a source, and what makes a problem of it. A stored plan passes on its options of a calendar."""
     from ..formats.options import Options
     from ..formats.reading import read_instance
 
-    instance = read_instance(source, Options.of(reading))
-    problem = instance.build()
+    options = Options.of({name: value for name, value in reading.items() if name not in _CALENDAR})
+    given = {
+        name.rstrip("_"): list(map(str, value)) if isinstance(value, list) else [str(value)]
+        for name, value in reading.items()
+        if name in _CALENDAR
+    }
+    passed_on = {name: texts for name, texts in stored.options.items() if name != "now"} if stored else {}
+    kept, given = [f"--{name}" for name in passed_on if name not in given], passed_on | given
+    instance = read_instance(source, options.with_calendar() if given else options)
+    if stored and kept:
+        instance.notes.append(f"taken over from {stored.path}: {', '.join(kept)}")
+
+    def build() -> "Problem":
+        from ..planning.reading import build
+
+        return build(instance, options, given)
+
+    return instance, build
+
+
+def load(source: str, reading: Reading, stored: "StoredResult | None" = None, *, same_lines: bool = False) -> "Problem":
+    """Read a problem, and say on standard error how it was read.
+
+    If the source gives no number of factories, a stored plan does, if it has a calendar or with `same_lines`.
+    """
+    instance, build = read_source(source, reading, stored)
+    if stored and instance.factories is None and (same_lines or instance.dated) and stored.factory_labels:
+        instance.factories = len(stored.factory_labels)
+        instance.notes.append("the number of factories is the result's")
+    problem = build()
     print(instance.describe(), file=sys.stderr)
     return problem

@@ -8,8 +8,11 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from ..formats.names import factory_titles
 from ..formats.text import printable
-from ..reports import wording
+from ..planning.replanning import Replan
+from ..reports import outcome, wording
+from ..reports.dispatch import is_order_book
 
 if TYPE_CHECKING:
     from ..framework import Problem, Result, Schedule
@@ -44,19 +47,24 @@ def progress_bar(problem: Problem) -> Iterator[Callable[[float, float | None], N
 def summary(result: Result, schedules: Sequence[Schedule], asked: int | None, ranked_by: str | None) -> str:
     """The figures, the first of `schedules` in full, and how the others differ from it."""
     problem, chosen = result.problem, schedules[0]
-    facts = [*wording.quality(result, chosen), ("Search", wording.search(result))]
+    facts = [*outcome.figures(result, chosen), ("Search", wording.search(result))]
     wide = max(len(name) for name, _ in facts)
     lines = [f"{name:{wide}}  {value}" for name, value in facts]
-    if result.start is not None:
-        moved, reordered = problem.difference(result.start, chosen)
-        lines.append(f"{'Changes':{wide}}  Against the start, {wording.changes(problem, moved, reordered)}")
     for at, note in enumerate(problem.notes):
         lines.append(f"{'' if at else 'Notes':{wide}}  {note}")
+    if isinstance(result, Replan) and (result.limits or is_order_book(problem) or result.changes(chosen).added):
+        for at, change in enumerate(outcome.change_lines(result, chosen)):
+            lines.append(f"{'' if at else 'Changes':{wide}}  {change}")
+    elif result.start is not None:
+        moved, reordered = problem.difference(result.start, chosen)
+        lines.append(f"{'Changes':{wide}}  Against the start, {wording.changes(problem, moved, reordered)}")
     for at, lesson in enumerate(wording.lessons(result)):
         lines.append(f"{'' if at else 'Learned':{wide}}  {lesson}")
     lines.append("")
-    for factory, jobs in enumerate(chosen):
-        lines.append(f"Factory {factory + 1}: {wording.factory_line(problem, chosen, factory, len(jobs))}")
+    for title, caption, jobs in zip(
+        factory_titles(problem), wording.factory_lines(problem, chosen), chosen, strict=True
+    ):
+        lines.append(f"{title}: {caption}")
         lines += _wrapped([problem.job_names[job] for job in jobs])
     if asked or ranked_by:
         lines += ["", *_alternatives(result, schedules, ranked_by)]

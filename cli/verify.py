@@ -1,23 +1,22 @@
 """`harmoflow verify`: price a saved result afresh, and compare with what it claims."""
 
 import math
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument
 
-from .source import Reading, with_source_options
+from .source import Reading, load, with_planning_options
 
 if TYPE_CHECKING:
     from ..formats.results import StoredResult
     from ..framework import Problem, Schedule
 
 
-@with_source_options
+@with_planning_options
 def verify(
     source: Annotated[str, Argument(metavar="SOURCE", help="The file or benchmark name that was solved.")],
-    result: Annotated[Path, Argument(metavar="RESULT.json", help="A result written by `harmoflow solve`.")],
+    result: Annotated[Path, Argument(metavar="RESULT", help="A .json or .xlsx result. The latter may be reordered.")],
     reading: Reading,
 ) -> None:
     """Check a saved result against its instance.
@@ -26,14 +25,17 @@ def verify(
     """
     from ..formats.results import StoredResult
     from ..formats.text import printable
-    from ..reports import wording
+    from ..reports import outcome, wording
 
     stored = StoredResult(result)
     problem = _problem(source, stored, reading)
     chosen, *alternatives = [_checked(stored, problem, place) for place in stored.entries]
-    value = f"{wording.objective_name(problem).lower()} {wording.figure(chosen.objective)}"
+    value = f"{wording.objective_name(problem).lower()} {wording.cost(problem, chosen.objective)}"
     stated = stored.entries[stored.CHOSEN].objective is not None
     lines = [f"Valid: each job is scheduled once, with {value}{', as stated' if stated else ''}."]
+    if stored.origin:
+        lines.append(f"The sequences are {stored.origin}.")
+    lines += [f"{name}: {text}." for name, text in outcome.timeliness(problem, chosen)]
     if len(alternatives) > 1:
         lines.append(f"All {len(alternatives)} alternatives are valid too.")
     if known := wording.deviation(problem, chosen.objective):
@@ -44,18 +46,13 @@ def verify(
 
 
 def _problem(source: str, stored: "StoredResult", reading: Reading) -> "Problem":
-    from ..formats.options import Options
-    from ..formats.reading import read_instance
+    from ..planning.replanning import at_moment
 
     then = {"problem": stored.variant, "objective": stored.objective}
-    instance = read_instance(source, Options.of({key: value for key, value in then.items() if value} | reading))
-    factories = len(stored.entries[stored.CHOSEN].sequences)
-    if instance.factories is None and factories:
-        instance.factories = factories
-        instance.notes.append("the number of factories is the result's")
-    problem = instance.build()
-    print(instance.describe(), file=sys.stderr)
-    return problem
+    if "objective" not in reading:
+        then["then"] = stored.then or "none"
+    problem = load(source, {key: value for key, value in then.items() if value} | reading, stored, same_lines=True)
+    return at_moment(problem, stored, None)
 
 
 def _checked(stored: "StoredResult", problem: "Problem", place: str) -> "Schedule":

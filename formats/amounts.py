@@ -12,6 +12,8 @@ from .grid import Column, Table
 from .options import Options, quoted
 
 ZERO = "a job with a time of 0 still waits its turn at that machine"
+_SKIPS = "an order skips each station whose cell is empty"
+CALENDAR = 'give the start of the plan and its shifts, as in --from "2026-12-07 06:00" --shifts "Mon-Fri 06:00-22:00"'
 UNCALCULATED = "a formula that was never calculated; open the workbook in a spreadsheet program, recalculate, and save"
 
 
@@ -40,6 +42,7 @@ def values(table: Table, columns: Sequence[Column], options: Options) -> tuple[n
 def _parse(table: Table, column: Column, options: Options) -> dict[str, tuple[str, str | None]]:
     """The number and unit of each distinct cell."""
     nouns = {"due": "due date", "release": "release date", "weights": "weight", "quantity": "quantity"}
+    nouns["speed"] = "speed"
     noun = nouns.get(column.role or "", "time")
     found: dict[str, tuple[str, str | None]] = {}
     for cell in dict.fromkeys(column.cells):
@@ -49,8 +52,10 @@ def _parse(table: Table, column: Column, options: Options) -> dict[str, tuple[st
             continue
         number = re.sub(r" ?[^\W\d]+\.?$", "", cell) if noun == "quantity" else cell  # without "pcs"
         parts = (cell, None) if cell.isdecimal() else number_and_unit(number)
-        if cell in BLANKS and options.empty and noun in ("time", "release date"):
+        if cell in BLANKS and (options.empty or options.dated) and noun in ("time", "release date"):
             parts = "0", None
+            if not options.empty and _SKIPS not in table.notes:
+                table.notes.append(_SKIPS)
         if parts is not None:
             found[cell] = parts
             continue
@@ -67,8 +72,11 @@ def _parse(table: Table, column: Column, options: Options) -> dict[str, tuple[st
             cause = f"{quoted(cell)} is not a time; {mend}"
         else:
             kind = "a calendar date" if is_date(cell) else f"not a {noun}"
-            mend = "a number" if noun in ("weight", "quantity") else "the working time from the start of the plan"
-            cause = f"{quoted(cell)} is {kind}; enter {mend}, or pass {ignore}"
+            mend = (
+                "a number" if noun in ("weight", "quantity", "speed") else "the working time from the start of the plan"
+            )
+            mend = CALENDAR if is_date(cell) and noun.endswith("date") else f"enter {mend}"
+            cause = f"{quoted(cell)} is {kind}; {mend}, or pass {ignore}"
         raise InputError(f"{table.where(column, cell)}: {cause}")
     return found
 
@@ -106,7 +114,7 @@ def _amount(
         if not SPELLINGS[mark].fullmatch(text):
             raise InputError(f"{table.where(column, cell)}: {quoted(cell)} does not fit --decimal {mark}; correct it")
         text = re.sub(GAP, "", text).replace("," if mark == "point" else ".", "").replace(",", ".")
-    if (value := float(text)) < 0 and column.role != "due":  # which is overdue
+    if (value := float(text)) < 0 and column.role not in ("due", "due_at"):  # which is overdue
         raise InputError(f"{table.where(column, cell)}: {quoted(cell)} is negative; enter 0 or more")
     return value, unit or column.unit
 

@@ -11,6 +11,7 @@ from .instance import DATA
 from .options import Column as Named
 from .options import Options, flag, quoted
 from .refusals import hybrid, job_shop
+from .topics import topic
 from .vocabulary import senses
 
 #: The role that each option gives to the column that it names.
@@ -64,7 +65,11 @@ def assign(table: Table, options: Options) -> None:
         guess = headings.role(column.heading) if column.heading else None
         if guess in stated.values() or (guess in DATA and guess in dropped):
             guess = "stage" if guess == "stage" else "other"
+        if topic(column.heading) in ("allowed", "pinned"):
+            guess = "ignored" if "allowed" in dropped else "other"
         column.role = stated.get(column, guess)
+        if column.role == "weights" and topic(column.heading) == "priority":  # a rank, which `details.py` weighs
+            column.role = "other"
 
 
 def having(table: Table, *roles: str | None) -> list[Column]:

@@ -13,6 +13,7 @@ from ..framework.errors import InputError
 from . import headings, limits
 from .cells import BLANKS, is_number
 from .columns import fill_down, having
+from .details import joined
 from .grid import Column, Grid, Row, Table
 from .instance import TITLES, Instance, tidy
 from .options import Options, quoted
@@ -139,6 +140,7 @@ def stacked(instances: Mapping[str, Instance], source: str) -> Instance:
             raise _uneven(source, jobs[job], "none of the", key)
     whole = replace(first, times=tidy(times), factories=len(instances), job_names=first.job_names and jobs)
     whole.source, whole.data = source, {key: tidy(values) for key, values in data.items()}
+    whole.orders = joined(list(instances.values()), jobs)
     whole.set_aside = list(dict.fromkeys(item for one in instances.values() for item in one.set_aside))
     whole.notes = list(dict.fromkeys(note for one in instances.values() for note in one.notes))
     whole.notes += restrict(whole, list(instances), allowed)
@@ -146,7 +148,8 @@ def stacked(instances: Mapping[str, Instance], source: str) -> Instance:
 
 
 def restrict(instance: Instance, factories: list[str], allowed: np.ndarray) -> list[str]:
-    """Keep each job to the factories that have times for it, and return the notes that say so."""
+    """Name the factories, keep each job to those that have times for it, and return the notes that say so."""
+    instance.factory_names = list(map(str, factories))
     notes = [f"the factories are, in order, {', '.join(factories[:10])}"]
     if not allowed.all():
         instance.data["allowed"] = allowed

@@ -15,7 +15,7 @@ _JOB, _MACHINE, _TIME = {"job", "order"}, {"machine", "machines"}, {"time", "dur
 _SUMMARY, _PIECE = {"total", "summary"}, {"piece", "pieces"}
 _FILLER = {"filler", "per", "date", "time", *SECONDS}
 _NUMBERED = _MACHINE | _TIME | {"stage", "m", "mc", "mach", "s", "st", "ws"}
-_SYMBOLS = {"dj": "due", "dd": "due", "rj": "release", "wj": "weights"}
+_SYMBOLS = {"dj": "due", "dd": "due", "rj": "release", "wj": "weights", "open": "quantity", "offen": "quantity"}
 _TOKEN = re.compile(r"\d+|[a-zA-Z](?=[^\x00-\u2fff])|[^\W\d_]+")
 _QUALIFIERS = {"tardiness", "priority", "late", "start", "material"}  # as in "Tardiness weight", "Earliest start"
 
@@ -193,6 +193,10 @@ def machine_evidence(labels: Sequence[str]) -> int:
     if 2 * sum(len(found) > 1 and found[0] in {*_MACHINE, "stage"} for found in meanings) > len(named):
         return 1
     return -1 if 2 * sum(len(found) > 1 and found[0] in {*_JOB, "j", "ord"} for found in meanings) > len(named) else 0
+
+
+def is_setup(heading: str) -> bool:
+    return "setup" in senses(heading)
 
 
 def is_trade(heading: str) -> bool:

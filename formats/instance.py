@@ -1,6 +1,7 @@
 """The data of an instance as a reader found it, and the problem made from it."""
 
 import inspect
+import re
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -12,6 +13,7 @@ from .text import printable
 
 if TYPE_CHECKING:
     from ..framework import Problem
+    from .grid import Grid, Table
 
 DATA = ("due", "weights", "release", "transport", "allowed", "setups")
 #: The objectives that count due dates and weights.
@@ -24,6 +26,20 @@ TITLES = {
     "allowed": "allowed factories",
     "setups": "setup times",
 }
+
+
+@dataclass(frozen=True)
+class Details:
+    """What a dispatch list says of the orders, such as their customers, and which are pinned.
+
+    Being callable, it stays out of the fingerprint of a problem that carries it as `details`.
+    """
+
+    columns: dict[str, tuple[str, ...]]
+    pinned: tuple[int, ...] = ()
+
+    def __call__(self, job: int) -> dict[str, str]:
+        return {name: cells[job] for name, cells in self.columns.items()}
 
 
 @dataclass
@@ -44,6 +60,16 @@ class Instance:
     unit: str | None = None
     set_aside: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    factory_names: list[str] | None = None
+    #: The objective that breaks ties.
+    then: str | None = None
+    #: Of a table: its columns other than the times, with a row for each job, and what reports show of them.
+    orders: "Table | None" = None
+    details: Details | None = None
+    #: Whether it needs a calendar. The planning package then reads its dates, setups [job][machine] and other sheets.
+    dated: bool = False
+    setup_times: np.ndarray | None = None
+    sheets: "dict[str, Grid]" = field(default_factory=dict)
 
     @property
     def jobs(self) -> int:
@@ -60,6 +86,15 @@ class Instance:
     @property
     def machine_labels(self) -> list[str]:
         return self.machine_names or [f"M{machine + 1}" for machine in range(self.machines)]
+
+    @property
+    def goal(self) -> str | None:
+        """The objective with its tie-break, as a problem takes it."""
+        return f"{self.objective or 'makespan'} then {self.then}" if self.then else self.objective
+
+    @property
+    def counts_due(self) -> bool:
+        return not set(DATED).isdisjoint(re.split("[, ]+", str(self.goal)))
 
     def describe(self) -> str:
         """How the source was read, on one line."""
@@ -87,10 +122,13 @@ class Instance:
         """The registered problem with this data. Data that it cannot take is refused if it could change the answer."""
         from ..framework.registry import lookup
 
+        if self.dated:
+            mend = "use `harmoflow solve` or harmoflow.planning.read_orders, or choose one sheet with --sheet"
+            raise InputError(f"{self.source} is an order book that is planned on a calendar; {mend}")
         name = self.problem or ("setups" if "setups" in self.data else "dpfsp")
         kind = lookup("problem", name)
         accepted, required = _keywords(kind)
-        offered: dict[str, object] = {"factories": self.factories or 1, "objective": self.objective, **self.data}
+        offered: dict[str, object] = {"factories": self.factories or 1, "objective": self.goal, **self.data}
         offered |= {"job_names": self.job_names, "machine_names": self.machine_names, "label": self.label}
         keywords = {key: value for key, value in offered.items() if value is not None and key in accepted}
         refusal = f"{self.source}: the problem {name!r}"
@@ -112,8 +150,17 @@ class Instance:
             problem: Problem = kind(self.times, **keywords)
         except InputError as error:
             raise InputError(f"{self.source}: {error}") from None
-        if remarks := self._remarks(100):
-            problem.notes = tuple(printable(f"{remark[0].upper()}{remark[1:]}.") for remark in remarks)
+        return self.annotated(problem)
+
+    def annotated(self, problem: "Problem") -> "Problem":
+        """The problem with what only reports need."""
+        notes = tuple(printable(f"{remark[0].upper()}{remark[1:]}.") for remark in self._remarks(100))
+        names = tuple(self.factory_names or ())
+        if all(re.fullmatch(rf"(?i)(factory ?|f)?{number}", name) for number, name in enumerate(names, 1)):
+            names = ()  # they only count
+        for name, value in {"notes": notes, "factory_names": names, "unit": self.unit, "details": self.details}.items():
+            if value:
+                setattr(problem, name, value)
         return problem
 
 

@@ -32,11 +32,13 @@ def write_instance(problem: "Problem", path: str | os.PathLike[str], format: str
     """
     if (times := getattr(problem, "times", None)) is None:
         raise InputError(f"cannot write {path}: a {type(problem).__name__} has no processing times")
+    if hasattr(problem, "book"):
+        raise InputError(f"cannot write {path}: no format of an instance holds a calendar; keep the order book")
     found = {key: getattr(problem, key) for key in DATA if getattr(problem, key, None) is not None}
     instance = Instance("", tidy(times), problem.factories, label=problem.label)
     instance.data = {key: np.asarray(value) if key == "allowed" else tidy(value) for key, value in found.items()}
     instance.job_names, instance.machine_names = list(problem.job_names), machine_names(problem, ()) or None
-    instance.problem, instance.objective = variant_name(problem), problem.objective
+    instance.problem, instance.objective = variant_name(problem), problem.aim
     write(instance, path, format)
 
 

@@ -16,6 +16,18 @@ def machine_names(problem: Problem, operations: Sequence[Operation]) -> list[str
     return known + [f"M{machine + 1}" for machine in range(len(known), count)]
 
 
+def factory_labels(problem: Problem) -> list[str]:
+    """What tables call the factories: their names, or else their numbers from 1."""
+    names = problem.factory_names or ()  # a changed copy may have another number of factories
+    return list(names if len(names) == problem.factories else map(str, range(1, problem.factories + 1)))
+
+
+def factory_titles(problem: Problem) -> list[str]:
+    """The same as headings. A plan with a calendar speaks of lines."""
+    kind = "Line" if hasattr(problem, "book") else "Factory"
+    return [f"{kind} {label}" if label.isdecimal() else label for label in factory_labels(problem)]
+
+
 def variant_name(problem: Problem) -> str | None:
     """The name under which the problem's class is registered, if it is."""
     from ..framework.registry import names

@@ -11,6 +11,7 @@ from . import headings, limits
 from .amounts import ZERO
 from .cells import is_number, ordinal
 from .columns import fill_down, having
+from .details import one_row_each
 from .factories import restrict
 from .grid import Column, Table
 from .instance import TITLES, Instance, tidy
@@ -71,7 +72,7 @@ def read_operations(table: Table, options: Options) -> Instance:
     times.flat[places] = found[:, 0]
     allowed = ~np.isnan(times).all(axis=2)
     missing = np.argwhere(np.isnan(times) & allowed[:, :, None])
-    if len(missing) and not options.empty:
+    if len(missing) and not (options.empty or options.dated):
         if not options.machines and (step or None in map(number_of, machines)):
             refuse_routes(table, machine, step, runs)
         layer, row, gap = missing[0]
@@ -82,7 +83,9 @@ def read_operations(table: Table, options: Options) -> Instance:
             if headings.stem(near) != headings.stem(machines[gap]):
                 mend = f"if {quoted(near)} is that machine, spell both alike; else {mend}"
         raise InputError(f"{table.where(job, jobs[row])}: {cause}; {mend}")
-    if len(missing):
+    if len(missing) and options.dated:
+        table.notes.append("an order skips each station for which it has no row")
+    elif len(missing):
         table.notes.append(f"a missing operation is a time of 0, and {ZERO}")
 
     route = route_of(table, machine, step, machines, runs, columns.tolist(), options)
@@ -94,6 +97,7 @@ def read_operations(table: Table, options: Options) -> Instance:
         instance.factories = len(factories)
         table.notes += restrict(instance, factories, allowed.T.copy())
     set_aside(table, [job, machine, time, step, factory if len(factories) > 1 else None])
+    instance.orders = one_row_each(table, [job, machine, time, step, factory], rows.tolist())
     instance.set_aside, instance.notes = table.set_aside, table.notes
     return instance
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from typing import ClassVar
 
 from ..framework.errors import InputError, unknown, whole
 from .limits import check_size
@@ -15,6 +16,7 @@ _CHOICES = {
     "empty": ("zero",),
     "unit": ("seconds", "minutes", "hours"),
     "times": ("per-piece", "per-order"),
+    "urgent": ("lowest", "highest"),
 }
 
 
@@ -43,6 +45,10 @@ class Options:
     time_column: Column | None = None
     quantity_column: Column | None = None
     times: str | None = None
+    urgent: str | None = None
+    then: str | None = None
+    #: Whether there is a calendar. The planning package then reads the dates.
+    dated: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         if self.factories is not None:
@@ -64,11 +70,18 @@ class Options:
             raise unknown("reading option", name, known)
         return cls(**keywords)  # type: ignore[arg-type]
 
+    def with_calendar(self) -> "Options":
+        return _Dated(**vars(self))
+
     def refuse(self, names: Sequence[str], where: str, why: str) -> None:
         """Raise if one of these options was given, since ignoring it would mislead."""
         for name in names:
             if getattr(self, name) is not None:
                 raise InputError(f"{where}: {flag(name)} does not apply, because {why}; leave it out")
+
+
+class _Dated(Options):
+    dated = True
 
 
 COLUMN_OPTIONS = ("machines", "times", *(field.name for field in fields(Options) if field.name.endswith("_column")))

@@ -15,8 +15,15 @@ from .options import Options, quoted
 from .vocabulary import sense, senses
 
 
-def drop_closed(table: Table) -> None:
-    """Set aside the orders whose status is "done", "cancelled" or the like, in each of their rows."""
+def drop_closed(table: Table, options: Options) -> None:
+    """Set aside the orders whose status is "done", "cancelled" or the like, in each of their rows.
+
+    In a plan with a calendar, so are those with no pieces left to make.
+    """
+    quantities = having(table, "quantity")
+    if options.dated and len(quantities) == 1 and {"0"} < set(quantities[0].cells):
+        table.notes.append(f"left out: the orders with 0 under {quoted(quantities[0].heading)}")
+        table.drop([row for row, cell in enumerate(quantities[0].cells) if cell == "0"])
     for column in having(table, "other"):
         if "status" in senses(column.heading):
             closed = {cell for cell in set(column.cells) if sense(cell) == "closed"}
@@ -61,5 +68,5 @@ def for_whole_orders(table: Table, timed: Sequence[Column], times: np.ndarray, o
     pieces = values(table, quantities, replace(options, unit=None, empty=None))[0]
     which = "the times" if all(per_piece) else "the times that are per piece"
     table.notes.append(f"{which} are multiplied by {quoted(quantities[0].heading or quantities[0].position)}")
-    quantities[0].role = "used"
+    quantities[0].role = "pieces"
     return np.where(per_piece, np.round(times * pieces, 9), times)

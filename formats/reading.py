@@ -9,13 +9,15 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from ..framework.errors import InputError, unknown
 from . import limits
-from .columns import listed
+from .columns import having, listed
 from .decoding import decode
 from .delimited import text_grid
+from .details import add_details
+from .exports import read_export, sheet_topic
 from .foreign import refuse_foreign
-from .instance import DATA, DATED, TITLES, Instance
+from .instance import DATA, TITLES, Instance
 from .instance_json import from_json
-from .options import COLUMN_OPTIONS, Options, choose
+from .options import COLUMN_OPTIONS, Options, choose, quoted
 from .refusals import other_format
 from .research import read_research
 from .sheets import read_sheets, read_table
@@ -61,6 +63,8 @@ def read(
     time_column: "Column | None" = None,
     quantity_column: "Column | None" = None,
     times: str | None = None,
+    urgent: str | None = None,
+    then: str | None = None,
 ) -> "Problem":
     """The problem in a file, a pandas DataFrame or a named benchmark such as "Ta031_3".
 
@@ -83,6 +87,8 @@ def read(
     machine_column, time_column: the columns of these in a table with one row per operation.
     quantity_column: the column of each order's number of pieces.
     times: "per-piece" multiplies the times by the quantity, and "per-order" does not. By default the headings decide.
+    urgent: whether the "lowest" number of a priority is the most urgent, as by default, or the "highest".
+    then: an objective that breaks ties.
     """
     keywords = {name: value for name, value in locals().items() if name != "source"}
     instance = read_instance(source, Options(**keywords))
@@ -103,7 +109,7 @@ def read_instance(source: "Source", options: Options) -> Instance:
         del instance.data[key]
         instance.set_aside.append(TITLES[key])
     if options.factories not in (None, instance.factories):
-        if instance.times.ndim == 3 or instance.data.keys() & {"transport", "allowed"}:
+        if instance.factory_names or instance.times.ndim == 3 or instance.data.keys() & {"transport", "allowed"}:
             options.refuse(["factories"], instance.source, f"it has data for each of {instance.factories} factories")
         if instance.factories is not None:
             instance.notes.append(f"--factories overrides its own count of {instance.factories}")
@@ -111,9 +117,16 @@ def read_instance(source: "Source", options: Options) -> Instance:
     limits.check_size(instance.source, instance.jobs, instance.machines, instance.factories or 1)
     instance.problem = options.problem or instance.problem
     instance.objective = options.objective or instance.objective
-    if instance.objective in DATED and "due" not in instance.data:
+    instance.dated |= options.dated
+    has_due = "due" in instance.data or bool(instance.orders and having(instance.orders, "due_at"))
+    if instance.dated and has_due:
+        instance.objective = instance.objective or "tardiness"
+    if options.then not in (None, "none", instance.objective or "makespan"):
+        instance.then = options.then
+    add_details(instance, options)
+    if instance.counts_due and not has_due:
         mend = 'add a column "Due", or name one with --due-column'
-        raise InputError(f"{instance.source} has no due dates, which the objective {instance.objective} needs; {mend}")
+        raise InputError(f"{instance.source} has no due dates, which the objective {instance.goal} needs; {mend}")
     return instance
 
 
@@ -144,7 +157,7 @@ def _file(path: Path, options: Options) -> Instance:
     raw = _contents(path, source)
     if is_workbook(raw):
         options.refuse(["pick"], source, "a workbook has sheets, for --sheet")
-        instance = read_sheets(*workbook_grids(raw, source, options), source, options)
+        instance = _workbook(raw, source, options)
     elif raw.startswith(b"%PDF-"):
         raise other_format(source, "a PDF document")
     else:
@@ -156,6 +169,16 @@ def _file(path: Path, options: Options) -> Instance:
     if instance.format != "JSON" or not instance.label:
         instance.label = f"{path.stem}:{instance.label}" if instance.label else path.stem
     return instance
+
+
+def _workbook(raw: bytes, source: str, options: Options) -> Instance:
+    chosen, others = workbook_grids(raw, source, options)
+    if len(chosen) > 1 and any(map(sheet_topic, chosen)):
+        instance = read_export(chosen, options)
+        instance.source = source
+        instance.set_aside += [f"the sheet {quoted(title)}" for title in others]
+        return instance
+    return read_sheets(chosen, others, source, options)
 
 
 def _text(text: str, source: str, options: Options) -> Instance:

@@ -73,7 +73,7 @@ def _read_found(table: Table, grid: Grid, options: Options) -> Instance:
     parallel.drop_ones(table)
     assign(table, options)
     unmerge(table, grid.merged)
-    drop_closed(table)
+    drop_closed(table, options)
     if operations:
         instance = read_operations(table, options)
     elif parts := factories.parts(table, options):

@@ -6,6 +6,7 @@ from ..framework.errors import InputError
 from . import doubts, headings, limits, parallel
 from .amounts import values
 from .columns import doubt, in_route_order, machine_columns, name_column
+from .details import one_row_each
 from .grid import Column, Table
 from .instance import TITLES, Instance, counted, tidy
 from .job_data import job_data, set_aside
@@ -43,8 +44,9 @@ def read_jobs(table: Table, options: Options) -> Instance:
     set_aside(table, [*machines, names])
     instance = Instance("", tidy(times), data={key: tidy(data[key]) for key in TITLES if key in data}, unit=unit)
     instance.set_aside, instance.notes = table.set_aside, table.notes
+    instance.orders = one_row_each(table, [*machines, names])
     if names:
-        instance.job_names = _job_names(table, names)
+        instance.job_names = job_names(table, names)
     else:
         doubts.note_blocks(table)
     if all(column.heading for column in machines):
@@ -116,7 +118,7 @@ def _without_total(table: Table, machines: list[Column], times: np.ndarray) -> l
     return machines[:-1]
 
 
-def _job_names(table: Table, column: Column) -> list[str]:
+def job_names(table: Table, column: Column) -> list[str]:
     seen: dict[str, int] = {}
     for index, name in enumerate(column.cells):
         if not name:

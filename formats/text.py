@@ -1,10 +1,11 @@
 """Keeping users' text as text in spreadsheets, charts and terminals."""
 
 import re
+from datetime import date
 from typing import TypeVar
 
 T = TypeVar("T")
-Cell = str | float
+Cell = str | float | date
 Rows = list[list[Cell]]  # of a sheet to be written, the header first
 
 # Control characters, overrides of the writing direction, and what XML cannot hold.

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from math import ceil, inf
 from typing import TYPE_CHECKING
 
-from ..formats.names import machine_names
+from ..formats.names import factory_titles, machine_names
+from ..formats.timetables import spans
+from ..planning.book import book_of
+from .clock import WEEK, Clock, Spell
 from .critical import critical_path
-from .wording import factory_line
+from .wording import factory_lines
 
 if TYPE_CHECKING:
     from ..framework import Operation, Problem, Schedule
@@ -23,7 +27,11 @@ class Line:
     operations: list[Operation]
     critical: set[int]  # indices into `operations`
     transport: float
+    title: str
     caption: str
+    positions: dict[int, int]  # of each job, from 1
+    late: set[int]
+    stops: list[tuple[int, Spell]]  # a machine, and when it is down
 
     @property
     def finish(self) -> float:
@@ -35,10 +43,47 @@ class Chart:
     lines: list[Line]
     machines: list[str]
     timed: bool  # if not, the problem gives no timetable, and each job is one box at its position
+    unit: str | None = None
+    clock: Clock | None = None  # if there is one, all times are its hours
+    window: Spell | None = None
 
     @property
     def horizon(self) -> float:
-        return max(line.finish + line.transport for line in self.lines) or 1
+        return self.window[1] if self.window else max(line.finish + line.transport for line in self.lines) or 1
+
+    @property
+    def left(self) -> float:
+        return self.window[0] if self.window else self.clock.left if self.clock else 0.0 if self.timed else 0.5
+
+    def label_spell(self, operation: Operation) -> Spell:
+        start, end = max(operation.start, self.left), min(operation.end, self.window[1] if self.window else inf)
+        return self.clock.longest_open(start, end) if self.clock else (start, end)
+
+    def weeks(self) -> list[Chart]:
+        """The chart cut into weeks without their idle days, or into longer spells if there are more than 26."""
+        if self.clock is None or self.horizon - self.left <= 4 * 24:
+            return [self]
+        length, charts = WEEK * ceil(self.horizon / WEEK / 26), []
+        for since in range(0, ceil(self.horizon), length):
+            lines = [_within(line, since, since + length) for line in self.lines]
+            if busy := [each for line in lines for each in line.operations]:
+                first, last = min(each.start - each.setup for each in busy), max(each.end for each in busy)
+                first, last = max(first, since), min(last, since + length)
+                for start, end in self.clock.closed:
+                    first, last = (end if start <= first < end else first), (start if start < last <= end else last)
+                window = 24.0 * (first // 24), 24.0 * ceil(last / 24)
+                charts += [replace(self, lines=[line for line in lines if line.operations], window=window)] * (
+                    first < last
+                )
+        return charts
+
+
+def _within(line: Line, since: float, until: float) -> Line:
+    kept = [at for at, each in enumerate(line.operations) if each.start - each.setup < until and each.leaves > since]
+    operations = [line.operations[at] for at in kept]
+    sequence = sorted({each.job for each in operations}, key=line.positions.__getitem__)
+    critical = {new for new, at in enumerate(kept) if at in line.critical}
+    return replace(line, sequence=sequence, operations=operations, critical=critical)
 
 
 def chart(problem: Problem, schedule: Schedule) -> Chart:
@@ -49,6 +94,10 @@ def chart(problem: Problem, schedule: Schedule) -> Chart:
     for operation in timetable:
         by_factory[operation.factory].append(operation)
     release, transport = getattr(problem, "release", None), getattr(problem, "transport", None)
+    book, titles, captions = book_of(problem), factory_titles(problem), factory_lines(problem, schedule)
+    clock = Clock(book, timetable) if book and timetable else None
+    has_due = getattr(problem, "due", None) is not None
+    late = {job for job, span in spans(problem, schedule).items() if span.late} if has_due else set()
     lines = []
     for factory, jobs in enumerate(schedule):
         operations = by_factory[factory]
@@ -56,14 +105,22 @@ def chart(problem: Problem, schedule: Schedule) -> Chart:
             operations = [Operation(job, factory, 0, at + 0.5, at + 1.5, 0, at + 1.5) for at, job in enumerate(jobs)]
         # Under a sum objective every job counts, so no single path is critical.
         decides = timetable and problem.objective == "makespan" and schedule.costs[factory] == schedule.objective
+        stops = (
+            [(m, spell) for (at, m), spells in book.stops.items() if at == factory for spell in spells] if book else []
+        )
         lines.append(
             Line(
                 factory,
                 list(jobs),
-                operations,
+                list(map(clock.placed, operations)) if clock else operations,
                 critical_path(operations, release) if decides else set(),
-                float(transport[factory]) if transport is not None and timetable and jobs else 0,
-                factory_line(problem, schedule, factory, len(jobs)),
+                float(transport[factory]) if transport is not None and timetable and jobs and not clock else 0,
+                titles[factory],
+                captions[factory],
+                {job: position for position, job in enumerate(jobs, 1)},
+                late.intersection(jobs),
+                [(machine, clock.spell(*spell)) for machine, spell in stops if clock],
             )
         )
-    return Chart(lines, machine_names(problem, timetable) if timetable else ["Jobs"], bool(timetable))
+    machines = machine_names(problem, timetable) if timetable else ["Jobs"]
+    return Chart(lines, machines, bool(timetable), problem.unit, clock)

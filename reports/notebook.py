@@ -6,7 +6,7 @@ import base64
 import io
 from typing import TYPE_CHECKING
 
-from . import wording
+from . import outcome, wording
 from .figures import write_chart
 from .page import templates
 
@@ -29,7 +29,8 @@ def result_html(result: Result) -> str:
         .render(
             facts=[
                 ("Problem", ": ".join(filter(None, [problem.label, wording.size(problem)]))),
-                *wording.quality(result, result.schedule),
+                *outcome.figures(result, result.schedule),
+                *(("Change", line) for line in outcome.change_lines(result, result.schedule)),
                 ("Search", wording.search(result)),
                 *(("Note", note) for note in problem.notes),
             ],

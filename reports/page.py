@@ -11,9 +11,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from .. import __version__
 from ..formats.results import plain
-from ..formats.text import printable
-from . import wording
-from .lines import COLOURS, Line, chart
+from ..formats.text import Rows, printable
+from . import outcome, wording
+from .dispatch import dispatch_lists, is_order_book, shown
+from .lines import COLOURS, Chart, Line, chart
 
 if TYPE_CHECKING:
     from ..framework import Result, Schedule
@@ -34,20 +35,23 @@ def templates() -> Environment:
 def page(result: Result, schedules: Sequence[Schedule]) -> str:
     problem = result.problem
     first = chart(problem, schedules[0])
-    shown = schedules[: max(1, _MOST_OPERATIONS // sum(len(line.operations) for line in first.lines))]
+    most = _MOST_OPERATIONS // (10 if is_order_book(problem) else 1)  # which have their lists too
+    kept = schedules[: max(1, most // sum(len(line.operations) for line in first.lines))]
     plans: list[dict[str, object]] = []
-    for schedule in shown:
+    for schedule in kept:
         drawn = chart(problem, schedule) if plans else first
-        difference = problem.difference(shown[0], schedule)
+        difference = problem.difference(kept[0], schedule)
+        lists = list(dispatch_lists(result, schedule).values()) if is_order_book(problem) else [[]] * len(schedule)
         plans.append(
             {
                 "objective": wording.figure(schedule.objective),
-                "quality": wording.quality(result, schedule),
+                "quality": outcome.figures(result, schedule),
                 "changes": printable(wording.changes(problem, difference.moved, difference.reordered)),
                 "moved": difference.moved,
                 "reordered": difference.reordered,
                 "horizon": drawn.horizon,
-                "lines": [_line(line) for line in drawn.lines],
+                "closed": drawn.clock.closed if drawn.clock else [],
+                "lines": [_line(drawn, line, rows) for line, rows in zip(drawn.lines, lists, strict=True)],
             }
         )
     data = {
@@ -55,6 +59,8 @@ def page(result: Result, schedules: Sequence[Schedule]) -> str:
         "machines": [printable(name) for name in first.machines],
         "due": getattr(problem, "due", None),
         "timed": first.timed,
+        "left": first.left,
+        "clock": first.clock and {"origin": first.clock.origin.isoformat(), "now": first.clock.now},
         "colours": COLOURS,
         "plans": plans,
     }
@@ -64,6 +70,9 @@ def page(result: Result, schedules: Sequence[Schedule]) -> str:
         .render(
             label=problem.label,
             notes=problem.notes,
+            changes=outcome.change_lines(result, schedules[0], most=60),
+            listed=is_order_book(problem),
+            unit=None if first.clock else problem.unit,
             size=wording.size(problem),
             objective=wording.objective_name(problem),
             search=wording.search(result),
@@ -76,7 +85,7 @@ def page(result: Result, schedules: Sequence[Schedule]) -> str:
     )
 
 
-def _line(line: Line) -> dict[str, object]:
+def _line(drawn: Chart, line: Line, rows: Rows) -> dict[str, object]:
     # An operation is [job, machine, start, end], followed by [setup, leaves] if it has either.
     operations = [
         [each.job, each.machine, each.start, each.end]
@@ -84,7 +93,12 @@ def _line(line: Line) -> dict[str, object]:
         for each in line.operations
     ]
     return {
-        "caption": line.caption,
+        "title": printable(line.title),
+        "caption": printable(line.caption),
+        "list": [[printable(shown(cell)) for cell in row] for row in rows],
+        "late": sorted(line.late),
+        "stops": line.stops,
+        "labels": list(map(drawn.label_spell, line.operations)) if drawn.clock else [],
         "sequence": line.sequence,
         "operations": operations,
         "critical": sorted(line.critical),

@@ -9,10 +9,8 @@ from typing import TYPE_CHECKING
 
 from ..formats import timetables
 from ..formats.atomic import check_writable, written
-from ..formats.results import result_json
-from ..formats.text import Rows
 from ..framework.errors import InputError
-from . import wording
+from . import tables
 from .renumbering import like_the_first
 
 if TYPE_CHECKING:
@@ -47,37 +45,7 @@ def check_output(path: str | os.PathLike[str], problem: Problem, inputs: Iterabl
 
 
 def _json(result: Result, schedules: Sequence[Schedule], path: Path, kind: str) -> None:
-    path.write_text(result_json(result, schedules), encoding="utf-8")
-
-
-def _table(result: Result, schedules: Sequence[Schedule], path: Path, kind: str) -> None:
-    problem, chosen = result.problem, schedules[0]
-    operations = timetables.operation_rows(problem, chosen)
-    if kind == "csv":
-        timetables.write_csv(operations, path)
-        return
-    sheets = {"Operations": operations} if "machine" in operations[0] else {}
-    sheets["Jobs"] = timetables.job_rows(problem, chosen)
-    if len(schedules) > 1:
-        sheets["Alternatives"] = _alternative_rows(problem, schedules)
-    facts = [("Instance", problem.label or ""), ("Size", wording.size(problem)), *wording.quality(result, chosen)]
-    facts += [("Search", wording.search(result)), ("Algorithm", result.algorithm)]
-    facts += [("Note", note) for note in problem.notes]
-    sheets["Summary"] = [[name, value] for name, value in [("item", "value"), *facts]]
-    timetables.write_workbook(sheets, path)
-
-
-def _alternative_rows(problem: Problem, schedules: Sequence[Schedule]) -> Rows:
-    rows: Rows = [["alternative", problem.objective, "factory", "sequence", "difference from the first"]]
-    for number, (schedule, change) in enumerate(
-        zip(schedules, wording.differences(problem, schedules), strict=True), 1
-    ):
-        for factory, jobs in enumerate(schedule, 1):
-            sequence = ", ".join(problem.job_names[job] for job in jobs)
-            if len(sequence) > 30_000:  # a cell holds 32,767 characters
-                sequence = sequence[:30_000] + "… (the JSON output has the rest)"
-            rows.append([number, schedule.objective, factory, sequence, change if factory == 1 else ""])
-    return rows
+    path.write_text(tables.as_json(result, schedules), encoding="utf-8")
 
 
 def _chart(result: Result, schedules: Sequence[Schedule], path: Path, kind: str) -> None:
@@ -94,8 +62,8 @@ def _page(result: Result, schedules: Sequence[Schedule], path: Path, kind: str) 
 
 _WRITERS: dict[str, Callable[[Result, Sequence[Schedule], Path, str], None]] = {
     ".json": _json,
-    ".csv": _table,
-    ".xlsx": _table,
+    ".csv": tables.write_csv,
+    ".xlsx": tables.write_workbook,
     ".png": _chart,
     ".svg": _chart,
     ".pdf": _chart,

@@ -7,6 +7,9 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ..formats.names import variant_name
+from ..formats.timetables import spans
+from ..planning.book import book_of
+from ..planning.plant import Plant
 
 if TYPE_CHECKING:
     from ..framework import Problem, Result, Schedule
@@ -24,6 +27,7 @@ _ENDINGS = {
     "work": "stopped at the limit of priced moves",
     "optimal": "stopped at the lower bound",
 }
+_TIMES = ("makespan", "flowtime", "tardiness", "max-tardiness")
 _NAMES_SHOWN = 6
 
 
@@ -32,6 +36,26 @@ def figure(value: float) -> str:
     if float(value).is_integer():
         return str(int(value))
     return f"{value:.6f}".rstrip("0").rstrip(".") if abs(value) >= 1e-3 else f"{value:.6g}"
+
+
+def amount(value: float, unit: str | None) -> str:
+    """A figure with its unit. Minutes and larger units have two decimals at most, as a second is a sixtieth."""
+    if not unit:
+        return figure(value)
+    return f"{figure(round(value, 2) if value >= 1 else value)} {unit.removesuffix('s') if value == 1 else unit}"
+
+
+def duration(value: float, unit: str | None) -> str:
+    """For example "3 h 20 min", rounded up to the minute."""
+    if unit not in ("minutes", "hours"):
+        return amount(value, unit)
+    hours, minutes = divmod(math.ceil(round(value * (60 if unit == "hours" else 1), 6)), 60)
+    return " ".join([f"{hours} h"] * (hours > 0) + [f"{minutes} min"] * (minutes > 0 or not hours))
+
+
+def cost(problem: Problem, value: float) -> str:
+    """A value of the objective, with its unit if it is a time."""
+    return amount(value, problem.unit if problem.objective in _TIMES else None)
 
 
 def percent(share: float) -> str:
@@ -50,6 +74,9 @@ def objective_name(problem: Problem) -> str:
 
 def size(problem: Problem) -> str:
     """For example "20 jobs, 5 machines, 2 factories, blocking"."""
+    if isinstance(problem, Plant):
+        counts = {"order": problem.jobs, "station": len(problem.stations), "line": problem.factories}
+        return ", ".join(counted(count, thing) for thing, count in counts.items())
     parts = [counted(problem.jobs, "job")]
     if machines := getattr(problem, "machines", None):
         parts.append(counted(machines, "machine"))
@@ -89,7 +116,7 @@ def deviation(problem: Problem, value: float) -> str | None:
 def quality(result: Result, schedule: Schedule) -> list[tuple[str, str]]:
     """Labelled lines on how good `schedule` is."""
     value = schedule.objective
-    lines = [(objective_name(result.problem), figure(value))]
+    lines = [(objective_name(result.problem), cost(result.problem, value))]
     if value != result.objective:
         lines.append(("Best found", figure(result.objective)))
     if math.isfinite(result.lower_bound):
@@ -112,11 +139,18 @@ def search(result: Result) -> str:
     return f"{result.seconds:.2f} s, {counted(result.iterations, 'iteration')}, seed {result.seed}; {ending}"
 
 
-def factory_line(problem: Problem, schedule: Schedule, factory: int, jobs: int) -> str:
-    """For example "7 jobs, makespan 512"."""
-    if not jobs:
-        return "no jobs"
-    return f"{counted(jobs, 'job')}, {objective_name(problem).lower()} {figure(schedule.costs[factory])}"
+def factory_lines(problem: Problem, schedule: Schedule) -> list[str]:
+    """For each factory a caption, such as "7 jobs, makespan 512" or "7 orders, 2 late, done Fri 2026-12-11 14:30"."""
+    book, name, captions = book_of(problem), objective_name(problem).lower(), []
+    found = spans(problem, schedule) if book else {}
+    for jobs, value in zip(schedule, schedule.costs, strict=True):
+        if book and (own := [found[job] for job in jobs if job in found]):
+            late = f", {sum(span.late > 0 for span in own)} late" if any(book.due) else ""
+            done = book.end_at(max(span.end for span in own))
+            captions.append(f"{counted(len(jobs), 'order')}{late}, done {done:%a %Y-%m-%d %H:%M}")
+        else:
+            captions.append(f"{counted(len(jobs), 'job')}, {name} {cost(problem, value)}" if jobs else "no jobs")
+    return captions
 
 
 def changes(problem: Problem, moved: Sequence[int], reordered: Sequence[int]) -> str:

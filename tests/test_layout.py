@@ -17,9 +17,10 @@ BELOW = {
     "problems": {"framework", "operators"},
     "algorithms": {"framework", "operators"},
     "formats": {"framework", "problems"},
-    "reports": {"framework", "problems", "formats"},
+    "planning": {"framework", "operators", "problems", "formats"},
+    "reports": {"framework", "problems", "formats", "planning"},
     "studies": {"framework", "operators", "algorithms", "problems", "formats", "reports"},
-    "cli": {"framework", "problems", "formats", "reports", "studies"},
+    "cli": {"framework", "problems", "formats", "planning", "reports", "studies"},
 }
 #: Underscored names that a library defines for its subclasses, or that named tuples have.
 OF_LIBRARIES = {"_evaluate", "_do", "_setup", "_fields", "_replace", "_asdict"}

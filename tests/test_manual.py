@@ -25,7 +25,7 @@ def blocks(page, language):
 
 def commands(page):
     lines = re.findall(
-        r"^harmoflow ((?:solve|inspect|verify|check|compare|ablate|study) .*)", page.read_text("utf-8"), re.M
+        r"^harmoflow ((?:template|solve|inspect|verify|check|compare|ablate|study) .*)", page.read_text("utf-8"), re.M
     )
     return [line for line in lines if not any(word in line for word in ELSEWHERE)]
 
@@ -81,7 +81,7 @@ def test_links_lead_somewhere(page):
 
 
 @pytest.mark.parametrize(
-    "package", ["", "framework", "algorithms", "operators", "problems", "formats", "reports", "studies"]
+    "package", ["", "framework", "algorithms", "operators", "problems", "formats", "planning", "reports", "studies"]
 )
 def test_each_public_name_exists_and_is_in_the_reference(package):
     module = importlib.import_module(f"harmoflow.{package}".rstrip("."))

@@ -3,10 +3,13 @@
 import io
 import warnings
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice
 
 from ...framework.errors import InputError
 from .. import limits
+from ..exports import orders_sheet, sheet_topic
 from ..factories import is_factory
 from ..grid import Grid, collect
 from ..options import Options, choose, quoted
@@ -22,11 +25,26 @@ def is_workbook(raw: bytes) -> bool:
 
 
 def workbook_grids(raw: bytes, source: str, options: Options) -> tuple[dict[str, Grid], dict[str, Grid]]:
-    """By title: the sheet to read, or one for each factory; and the first rows of the others that are not empty."""
+    """By title: the sheet to read, or one for each factory, or those of an export with its orders first; and the first
+    rows of the others that are not empty."""
+    with _reading(source):
+        return _grids(*_sheets(raw, source), source, options)
+
+
+def all_grids(raw: bytes, source: str) -> dict[str, Grid]:
+    """Each sheet by its title."""
+    with _reading(source):
+        kind, sheets = _sheets(raw, source)
+        rows = {sheet.title: [row for row in sheet.rows() if any(row.cells)] for sheet in sheets}
+    return {title: Grid(f"{source}, sheet {quoted(title)}", kind, own) for title, own in rows.items()}
+
+
+@contextmanager
+def _reading(source: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-            return _grids(*_sheets(raw, source), source, options)
+            yield
     except InputError:
         raise
     except Exception as error:  # the libraries have no common error for a damaged file
@@ -67,7 +85,10 @@ def _grids(kind: str, sheets: list[Sheet], source: str, options: Options) -> tup
         if len(sheets) > 1
     }
     used = [s for s in sheets if s.visible and heads and any(row.numbers for row in heads[s.title].rows)]
-    if options.sheet is not None or not used or (len(used) > 1 and not all(is_factory(s.title) for s in used)):
+    filled = {s.title: s for s in sheets if s.visible and heads and heads[s.title].rows}
+    if orders := orders_sheet({title: heads[title] for title in filled}, options):
+        used = [filled[orders], *(sheet for title, sheet in filled.items() if sheet_topic(title))]
+    elif options.sheet is not None or not used or (len(used) > 1 and not all(is_factory(s.title) for s in used)):
         used = [sheets[choose([sheet.title for sheet in sheets], options.sheet, source, "sheet", "--sheet")]]
     chosen = {}
     for sheet in used:

@@ -5,8 +5,14 @@ const byId = (id) => document.getElementById(id);
 const figure = (value) => String(Number(value.toPrecision(15)));
 const span = (from, to) => figure(Number((to - from).toFixed(9)));
 const PAPER_WIDTH = 970; // pixels between the margins of A4 or Letter, landscape
-const MARKS = { critical: "Critical path", setup: "Setup", blocked: "Blocked", transport: "Transport" };
+const MARKS = { critical: "Critical path", setup: "Setup", blocked: "Blocked", transport: "Transport",
+  late: "Late", down: "Down", closed: "Closed", now: "Now" };
 const details = new WeakMap(); // element -> { lines(), group }
+// With a calendar, times are hours on the plant's wall clock. As UTC, the reader's own time zone does not shift them.
+const moment = (hours) => new Date(Date.parse(`${data.clock.origin}Z`) + Math.round(hours * 3600) * 1000).toUTCString();
+const day = (hours) => moment(hours).slice(0, 11).replace(/, 0?/, " ");
+const hour = (hours) => moment(hours).slice(17, 22);
+const when = (time) => (data.clock ? `${day(time)} ${hour(time)}` : figure(time));
 let chosen = 0;
 let printing = false;
 let lit = null;
@@ -34,13 +40,15 @@ const gutter = Math.min(170, 12 + 1.1 * Math.max(...data.machines.map(textWidth)
 function operationsOf(line) {
   const critical = new Set(line.critical);
   return line.operations.map(([job, machine, start, end, setup = 0, leaves = end], index) => (
-    { job, machine, start, end, setup, leaves, critical: critical.has(index) }));
+    { job, machine, start, end, setup, leaves, critical: critical.has(index), label: line.labels[index] ?? [start, end] }));
 }
 
 // Each job's position, colour, first start and last end, in the order of the sequence.
 function jobsOf(line, operations) {
-  const jobs = new Map(line.sequence.map((job, at) => (
-    [job, { job, position: at + 1, colour: data.colours[at % data.colours.length], start: Infinity, end: 0 }])));
+  const late = new Set(line.late);
+  const jobs = new Map(line.sequence.map((job, at) => [job, {
+    job, position: at + 1, colour: data.colours[at % data.colours.length], start: Infinity, end: 0, isLate: late.has(job),
+  }]));
   for (const operation of operations) {
     const job = jobs.get(operation.job);
     job.start = Math.min(job.start, operation.start);
@@ -50,33 +58,41 @@ function jobsOf(line, operations) {
   return jobs;
 }
 
-function jobDetails(job, factory) {
-  const lines = [data.jobs[job.job], `Factory ${factory + 1}, position ${job.position}`];
+function jobDetails(job, line) {
+  const lines = [data.jobs[job.job], `${line.title}, position ${job.position}`];
+  if (line.list.length) {
+    return [...lines, ...line.list[job.position].flatMap((cell, at) => (at > 1 && cell ? `${line.list[0][at]}: ${cell}` : []))];
+  }
   if (!data.timed) return lines;
   lines.push(`Job runs from ${figure(job.start)} to ${figure(job.end)}`);
   if (data.due) lines.push(`Due ${figure(data.due[job.job])}, ${job.late ? `late by ${span(0, job.late)}` : "on time"}`);
   return lines;
 }
 
-function operationDetails(operation, job, factory) {
-  const lines = jobDetails(job, factory);
+function operationDetails(operation, job, line) {
+  const lines = jobDetails(job, line);
   if (!data.timed) return lines;
   const { machine, start, end, setup, leaves } = operation;
-  const own = [`${data.machines[machine]}: ${figure(start)} to ${figure(end)} (takes ${span(start, end)})`];
-  if (setup) own.push(`Setup ${figure(setup)}`);
-  if (leaves > end) own.push(`Blocked for ${span(end, leaves)}, until ${figure(leaves)}`);
+  const own = [`${data.machines[machine]}: ${when(start)} to ${when(end)}${data.clock ? "" : ` (takes ${span(start, end)})`}`];
+  if (setup) own.push(data.clock ? `Setup from ${when(start - setup)}` : `Setup ${figure(setup)}`);
+  if (leaves > end) own.push(`Blocked ${data.clock ? "" : `for ${span(end, leaves)}, `}until ${when(leaves)}`);
   if (operation.critical) own.push("On the critical path");
   lines.splice(1, 0, ...own);
   return lines;
 }
 
-function drawAxis(svg, view) {
-  shape(svg, "rect", { class: "ground", width: view.width, height: view.height });
+function tickStep(view) {
+  if (data.clock) return [1, 2, 3, 6, 12, 24, 48].find((hours) => hours * view.scale >= 95) ?? 168 * Math.ceil(95 / view.scale / 168);
   const rough = Math.max(80, 12 * figure(Math.round(view.horizon)).length) / view.scale;
   const unit = 10 ** Math.floor(Math.log10(rough));
-  const step = Math.max([1, 2, 5, 10].find((factor) => factor * unit >= rough) * unit, data.timed ? 0 : 1);
-  for (let count = data.timed ? 0 : 1; count * step <= view.horizon; count++) {
-    const x = view.x(count * step), text = figure(count * step), half = textWidth(text) / 2;
+  return Math.max([1, 2, 5, 10].find((factor) => factor * unit >= rough) * unit, data.timed ? 0 : 1);
+}
+
+function drawAxis(svg, view) {
+  shape(svg, "rect", { class: "ground", width: view.width, height: view.height });
+  const step = tickStep(view), label = (time) => (!data.clock ? figure(time) : time % 24 ? hour(time) : day(time));
+  for (let count = Math.ceil(data.left / step); count * step <= view.horizon; count++) {
+    const x = view.x(count * step), text = label(count * step), half = textWidth(text) / 2;
     if (data.timed) shape(svg, "line", { class: "grid", x1: x, x2: x, y2: view.height + 4 });
     shape(svg, "text", { class: "tick", x: Math.min(Math.max(x, half), view.width - half), y: view.height + 13 }, text);
   }
@@ -84,42 +100,58 @@ function drawAxis(svg, view) {
   if (data.timed) shape(svg, "line", { class: "horizon", x1: end, x2: end, y2: view.height });
 }
 
-function drawBars(svg, view, line, factory, operations, jobs) {
+function drawCalendar(svg, view, line) {
+  const layer = shape(svg, "g"), { now } = data.clock;
+  const band = (kind, [from, to], y, height) => from < view.horizon && to > data.left
+    && shape(layer, "rect", { class: kind, x: view.x(from), width: (to - from) * view.scale, y, height });
+  for (const [machine, spell] of line.stops) band("down", spell, machine * view.row, view.row);
+  for (const spell of view.closed) band("closed", spell, 0, view.height);
+  if (now !== null) band("now", [now, now + 2 / view.scale], 0, view.height);
+  return layer;
+}
+
+function drawBars(svg, view, line, operations, jobs) {
   const box = (parent, kind, from, to, machine, inset) => shape(parent, "rect", {
     class: kind, x: view.x(from), width: (to - from) * view.scale,
     y: (machine + inset) * view.row, height: (1 - 2 * inset) * view.row,
   });
   for (const job of jobs.values()) job.group = shape(svg, "g", { fill: job.colour });
+  const labels = data.clock && drawCalendar(svg, view, line); // which lie above the closed hours
   for (const operation of operations) {
     const { machine, start, end, setup, leaves } = operation, job = jobs.get(operation.job);
-    const about = { group: job.group, lines: () => operationDetails(operation, job, factory) };
+    const about = { group: job.group, lines: () => operationDetails(operation, job, line) };
     details.set(box(job.group, "bar", start, end, machine, 0.09), about);
     if (setup) details.set(box(job.group, "setup", start - setup, start, machine, 0.23), about);
     if (leaves > end) details.set(box(job.group, "blocked", end, leaves, machine, 0.23), about);
     if (operation.critical) box(svg, "critical", start, end, machine, 0.09);
-    const room = (end - start) * view.scale - 3;
+    if (job.isLate) {
+      const strip = { x: view.x(start), width: (end - start) * view.scale, y: (machine + 0.91) * view.row - 3, height: 3 };
+      shape(job.group, "rect", { class: "late", ...strip });
+    }
+    const [from, to] = operation.label, room = (to - from) * view.scale - 3;
     const named = !view.numbered || nameWidths[job.job] + 30 < room;
     const text = view.numbered ? `${job.position}${named ? ` · ${data.jobs[job.job]}` : ""}` : data.jobs[job.job];
     const size = room < 4 ? 0 : Math.min(11, view.row - 3, 11 * room / textWidth(text));
     if (size >= 7.5) {
-      const place = { x: view.x((start + end) / 2), y: (machine + 0.5) * view.row, style: `font-size:${size}px` };
-      shape(job.group, "text", place, text);
+      const place = { x: view.x((from + to) / 2), y: (machine + 0.5) * view.row, style: `font-size:${size}px` };
+      shape(labels ?? job.group, "text", place, text);
     }
   }
   if (line.transport) {
     const bar = box(svg, "transport", line.finish, line.finish + line.transport, data.machines.length - 1, 0.23);
-    details.set(bar, { lines: () => ["Transport", `Takes ${figure(line.transport)} from factory ${factory + 1}`] });
+    details.set(bar, { lines: () => ["Transport", `Takes ${figure(line.transport)} from ${line.title}`] });
   }
 }
 
-function drawSequence(list, view, plan, factory, jobs) {
+function drawSequence(list, view, plan, line, jobs) {
   const moved = new Set(plan.moved), reordered = new Set(plan.reordered);
   for (const job of jobs.values()) {
     const chip = element(list, "li", "", moved.has(job.job) ? "moved" : reordered.has(job.job) ? "reordered" : "");
     if (view.numbered) element(chip, "b", job.position);
     element(chip, "bdi", data.jobs[job.job]);
+    chip.classList.toggle("is-late", job.isLate);
     chip.style.background = job.colour;
-    details.set(chip, { group: job.group, lines: () => jobDetails(job, factory) });
+    details.set(chip, { group: job.group, lines: () => jobDetails(job, line) });
   }
 }
 
@@ -138,9 +170,23 @@ function drawList(section, jobs) {
   }
 }
 
-function drawFactory(parent, view, plan, factory) {
-  const line = plan.lines[factory], section = element(parent, "section"), panel = element(section, "div", "", "panel");
-  element(element(panel, "h2", `Factory ${factory + 1} `), "small", line.caption);
+function drawDispatch(parent, line) {
+  const [names, ...rows] = line.list;
+  if (!rows.length) return;
+  const block = element(parent, "div");
+  element(element(block, "h2", `Dispatch list for ${line.title} `), "small", line.caption);
+  const table = element(block, "table"), head = element(element(table, "thead"), "tr"), body = element(table, "tbody");
+  const kinds = names.map((name) => ({ Position: "number", Quantity: "number", "Late by": "number lateness" })[name]);
+  names.forEach((name, at) => element(head, "th", name, kinds[at]));
+  for (const cells of rows) {
+    const row = element(body, "tr");
+    cells.forEach((cell, at) => element(row, "td", cell, kinds[at]));
+  }
+}
+
+function drawFactory(parent, view, plan, line) {
+  const section = element(parent, "section"), panel = element(section, "div", "", "panel");
+  element(element(panel, "h2", `${line.title} `), "small", line.caption);
   if (!line.sequence.length) return;
   const operations = operationsOf(line), jobs = jobsOf(line, operations);
   const sequence = element(panel, "ol", "", "sequence"), gantt = element(panel, "div", "", "gantt");
@@ -148,25 +194,25 @@ function drawFactory(parent, view, plan, factory) {
   machines.style.cssText = `width:${gutter}px;line-height:${view.row}px`;
   for (const name of data.machines) element(machines, "div", name).title = name;
   const svg = shape(element(gantt, "div", "", "scroll"), "svg", {
-    width: view.width, height: view.height + 22, role: "img", "aria-label": `Gantt chart of factory ${factory + 1}`,
+    width: view.width, height: view.height + 22, role: "img", "aria-label": `Gantt chart of ${line.title}`,
   });
   drawAxis(svg, view);
-  drawBars(svg, view, line, factory, operations, jobs);
-  drawSequence(sequence, view, plan, factory, jobs);
-  drawList(section, jobs);
+  drawBars(svg, view, line, operations, jobs);
+  drawSequence(sequence, view, plan, line, jobs);
+  if (!line.list.length) drawList(section, jobs);
 }
 
 function viewOf(plan) {
   const zoomed = (byId("factories").clientWidth - gutter - 1) * 2 ** byId("zoom").value;
   const width = Math.floor(printing ? PAPER_WIDTH - gutter : zoomed);
-  const origin = data.timed ? 0 : 0.5, scale = (width - 6) / (plan.horizon - origin);
+  const origin = data.left, scale = (width - 6) / (plan.horizon - origin);
   const row = Math.max(14, Math.min(printing ? 18 : 26, Math.floor((printing ? 300 : 340) / data.machines.length)));
   // Where most names fit no bar, bars show the job's position, and the sequence above is the key.
   const operations = plan.lines.flatMap((line) => line.operations);
   const fitting = operations.filter(([job, , start, end]) => (end - start) * scale >= 0.8 * nameWidths[job] + 2);
   const numbered = fitting.length < 0.75 * operations.length && !data.jobs.every((name) => /^\d{1,5}$/.test(name));
   const x = (time) => 1 + (time - origin) * scale;
-  return { width, height: row * data.machines.length, row, scale, horizon: plan.horizon, numbered, x };
+  return { width, height: row * data.machines.length, row, scale, horizon: plan.horizon, closed: plan.closed, numbered, x };
 }
 
 function drawSummary(plan) {
@@ -196,7 +242,11 @@ function draw() {
   const plan = data.plans[chosen], view = viewOf(plan), sections = document.createDocumentFragment();
   const scrolled = () => [...document.querySelectorAll(".scroll")];
   const middles = scrolled().map((pane) => (pane.scrollLeft + pane.clientWidth / 2) / pane.scrollWidth);
-  plan.lines.forEach((_, factory) => drawFactory(sections, view, plan, factory));
+  byId("dispatch").replaceChildren();
+  for (const line of plan.lines) {
+    drawFactory(sections, view, plan, line);
+    drawDispatch(byId("dispatch"), line);
+  }
   byId("factories").replaceChildren(sections);
   scrolled().forEach((pane, at) => { pane.scrollLeft = (middles[at] ?? 0) * pane.scrollWidth - pane.clientWidth / 2; });
   drawSummary(plan);
@@ -234,4 +284,9 @@ new ResizeObserver(() => {
   drawnWidth = byId("factories").clientWidth;
   requestAnimationFrame(draw);
 }).observe(byId("factories"));
+// The lines scroll together, and a long plan opens with about ten days in view.
+byId("factories").addEventListener("scroll", ({ target }) => {
+  for (const pane of document.querySelectorAll(".scroll")) pane.scrollLeft = target.scrollLeft;
+}, true);
+if (data.clock) byId("zoom").value = Math.max(0, Math.log2((data.plans[0].horizon - data.left) / 240));
 draw();

@@ -57,7 +57,7 @@ def test_cells_in_another_unit_are_set_aside(parse, cell):
         (sheet("Cut (pcs/h)", 21, 7, 33, 12), "other data than a processing time"),
         (sheet("Schweißen Menge", 21, 7, 33, 12), "other data than a processing time"),
         (sheet("Cut", "21%", "7%", "33%", "12%"), '"21%" is not a time'),
-        ("Job,Open,Cut,Weld\nA,12,11.5,2.2\nB,7,9.5,3\nC,31,12,1.1\nD,8,1.2,0.7\n", "round like quantities"),
+        ("Job,Xx,Cut,Weld\nA,12,11.5,2.2\nB,7,9.5,3\nC,31,12,1.1\nD,8,1.2,0.7\n", "round like quantities"),
     ],
 )
 def test_the_cells_speak_against_a_machine(parse, content, message):

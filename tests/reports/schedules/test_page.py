@@ -4,6 +4,8 @@ import shutil
 
 import pytest
 
+from harmoflow import solve
+from harmoflow.planning import read_orders
 from harmoflow.reports import save
 from harmoflow.reports.renumbering import renumbered
 
@@ -97,3 +99,19 @@ def test_600_jobs_fit_the_window_and_each_has_a_label(show, large):
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert page.evaluate("document.querySelectorAll('.sequence li').length") == 600
     assert page.evaluate("document.querySelectorAll('g:has(text)').length") >= 570
+
+
+def test_a_calendar_shows_closed_hours_late_orders_and_dispatch_lists(show, tmp_path):
+    rows = "A,<img src=x>,600,500,2026-12-07\nB,Acme,30,0,2026-12-11\n"
+    (tmp_path / "orders.csv").write_text(f"Order,Customer,Cut (min),Weld (min),Due\n{rows}")
+    calendar = {
+        "from_": "2026-12-07 06:00",
+        "shifts": "06:00-22:00",
+        "downtime": "Weld, 2026-12-07 06:00, 2026-12-07 08:00",
+    }
+    page = show(solve(read_orders(tmp_path / "orders.csv", then="none", **calendar), iterations=1, start=[[0, 1]]))
+    assert [page.locator(f"section .{kind}").count() for kind in ("bar", "late", "closed", "down")] == [3, 2, 2, 1]
+    first = ["1", "A", "<img src=x>", "Mon 2026-12-07 06:00", "Tue 2026-12-08 08:20", "Mon 2026-12-07", "2 h 20 min"]
+    assert page.locator("#dispatch tbody tr").first.locator("td").all_text_contents() == first
+    page.locator(".bar").first.hover()
+    assert "Cut: Mon 7 Dec 06:00 to Mon 7 Dec 16:00" in page.inner_text("#tooltip")

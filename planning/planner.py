@@ -1,0 +1,126 @@
+"""The search for a plan, new or from the one in use."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import fields
+from datetime import datetime
+from typing import TypedDict, Unpack
+
+from .. import framework
+from ..formats.cells import number_and_unit
+from ..formats.headings import SECONDS
+from ..formats.names import variant_name
+from ..formats.options import quoted
+from ..formats.results import StoredResult
+from ..framework import Algorithm, InputError, Problem, Result, TrajectorySearch
+from ..framework.errors import whole
+from ..operators import DNEH, AcceptBetter
+from .operators import MoveIfItPays
+from .plant import Plant
+from .replanning import Carried, Replan, at_moment, carry_over
+
+
+class Limits(TypedDict, total=False):
+    """The keywords of `solve`."""
+
+    time: float | None
+    iterations: int | None
+    work: int | None
+    target: float | None
+    seed: int | None
+    workers: int
+    alternatives: int | None
+    tolerance: float
+    progress: Callable[[float, float | None], None] | None
+
+
+def plan(
+    problem: Problem,
+    algorithm: Algorithm | str | None = None,
+    *,
+    start: "str | os.PathLike[str] | StoredResult | None" = None,
+    now: str | datetime | None = None,
+    pin: Sequence[str] = (),
+    min_gain: str | float | None = None,
+    max_moves: int | None = None,
+    **limits: Unpack[Limits],
+) -> Result:
+    """`solve`, which can also start from the plan in use, and then changes it only where that pays.
+
+    start: the plan in use, as a saved .json or .xlsx file. Orders may have been added, removed and changed since.
+    now: work that was to begin before then stays as it is.
+    pin: orders that keep their line and place, and that no other may delay.
+    min_gain: an order moves only if that saves this much, such as "2 h". By default an hour; 0 frees the search.
+    max_moves: how many orders may change their line. By default a tenth of them, and at least 4.
+    """
+    steadied = now is not None or min_gain is not None or max_moves is not None
+    if start is None:
+        if steadied or pin:
+            raise InputError("--now, --pin, --min-gain and --max-moves need the plan in use; give it with --start FILE")
+        return framework.solve(problem, algorithm or _search(problem), **limits)
+    stored = start if isinstance(start, StoredResult) else StoredResult(start)
+    is_own_search = algorithm is not None or bool(limits.get("alternatives") or limits.get("tolerance"))
+    is_steady = steadied or (not is_own_search and _has_changed(problem, stored))
+    carried = carry_over(at_moment(problem, stored, now), stored, [pin] if isinstance(pin, str) else pin)
+    least = _least_gain(problem, min_gain) if is_steady else 0
+    if not least and max_moves is None:
+        return _replan(
+            framework.solve(carried.problem, algorithm or _search(problem), start=carried.schedule, **limits),
+            carried,
+            None,
+        )
+    if is_own_search:
+        raise InputError("--algorithm, --alternatives and --tolerance need a free search; pass --min-gain 0 alone")
+    most = max(4, problem.jobs // 10) if max_moves is None else whole("--max-moves", max_moves, 0, 10**9)
+    return _replan(_steadily(carried, least, most, limits), carried, (least, most))
+
+
+def _search(problem: Problem) -> Algorithm | None:
+    """A plant's own parts also serve its tie-break, for which the default solver would pick slower ones."""
+    return TrajectorySearch(**problem.suited(None)) if isinstance(problem, Plant) else None  # type: ignore[arg-type]
+
+
+def _has_changed(problem: Problem, stored: StoredResult) -> bool:
+    """Whether the plan was edited by hand, or was made with the same aim for other data."""
+    same_aim = (stored.variant, stored.goals) == (variant_name(problem), problem.goals)
+    return stored.origin is not None or (same_aim and stored.fingerprint not in (None, problem.fingerprint()))
+
+
+def _steadily(carried: Carried, least: float, most: int, limits: Limits) -> Result:
+    """One descent, and on the first objective alone: a move that only breaks a tie does not pay."""
+    problem = carried.problem
+    homes = {job: line for line, jobs in enumerate(carried.schedule) for job in jobs if job in carried.lines}
+    lines = tuple(homes.get(job, -1) for job in range(problem.jobs))
+    least = 0 if problem.objective == "late-jobs" else least
+    moves = MoveIfItPays(lines, (*carried.begun, *carried.pinned), float(least), most)
+    search = TrajectorySearch(start=DNEH(), improve=moves, accept=AcceptBetter())
+    first = problem.changed(objective=problem.objective) if len(problem.goals) > 1 else problem
+    once: Limits = {**limits, "iterations": 1, "workers": 1, "time": limits.get("time") or 10}
+    return framework.solve(first, search, start=list(carried.schedule), **once)
+
+
+def _replan(result: Result, carried: Carried, limits: tuple[float, int] | None) -> Replan:
+    own = {field.name: getattr(result, field.name) for field in fields(result)}
+    if limits:
+        schedule = carried.problem.schedule(list(result.schedule))
+        own |= {"problem": carried.problem, "schedule": schedule, "alternatives": [schedule]}
+    return Replan(**own, before=carried, limits=limits)
+
+
+def _least_gain(problem: Problem, given: str | float | None) -> float:
+    """In the problem's unit. Where that is unknown, the default is a typical change of its cost."""
+    per_unit = SECONDS.get(problem.unit or "")
+    if given is None:
+        return 3600 / per_unit if per_unit else problem.typical_change()
+    number, unit = number_and_unit(str(given).strip()) or ("", None)
+    try:
+        if unit == "clock":
+            number, unit = str(sum(float(part) * 60**-at for at, part in enumerate(number.split(":")))), "hours"
+        value = float(number)
+    except ValueError:
+        value = -1
+    if value < 0 or unit == "days":
+        raise InputError(f'--min-gain must be a time such as "30 min" or "2 h", not {quoted(given)}')
+    if unit and not per_unit:
+        raise InputError("--min-gain has a unit, but the times have none; pass --unit, or give a plain number")
+    return value * SECONDS[unit] / per_unit if unit and per_unit else value

@@ -1,0 +1,37 @@
+"""The plans that a planner makes by hand: each order in turn goes to the line on which it would end first."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..framework import Problem
+
+
+def by_hand(problem: Problem) -> dict[str, list[list[int]]]:
+    """The plans by sheet order and by due date, as far as the problem has the data for them."""
+    if np.shape(getattr(problem, "times", ()))[-2:-1] != (problem.jobs,) or problem.entry_jobs is not None:
+        return {}
+    due, weights, rows = getattr(problem, "due", None), getattr(problem, "weights", None), np.arange(problem.jobs)
+    orders = {"by sheet order": rows}
+    if due is not None:
+        orders["by due date"] = np.lexsort((rows if weights is None else -weights, due))
+    return {name: dispatched(problem, order.tolist()) for name, order in orders.items()}
+
+
+def dispatched(problem: Problem, order: Iterable[int]) -> list[list[int]]:
+    """The ends are reckoned as in a plain flowshop, without changeovers and downtime. Orders under way come first."""
+    times = np.broadcast_to(problem.times, (problem.factories, *problem.times.shape[-2:]))
+    order = dict.fromkeys([*(operation.job for operation in getattr(problem, "begun", ())), *order])
+    if floor := getattr(problem, "floor", None):
+        times = times / floor.counts[:, None, :]
+    release, totals = getattr(problem, "release", None), times.cumsum(axis=2)
+    free = np.zeros((problem.factories, times.shape[2]))
+    sequences: list[list[int]] = [[] for _ in free]
+    for job in order:
+        # It ends at a station after its work so far, counted from the station that holds it up most.
+        held = np.maximum(free - totals[:, job] + times[:, job], 0 if release is None else release[job])
+        ends = totals[:, job] + np.maximum.accumulate(held, axis=1)
+        line = np.where(True if problem.allowed is None else problem.allowed[job], ends[:, -1], np.inf).argmin()
+        free[line] = ends[line]
+        sequences[line].append(job)
+    return sequences

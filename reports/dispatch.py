@@ -1,0 +1,116 @@
+"""A schedule as a planner's lists: clock times beside the working times, and a dispatch list for each line."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+from typing import TYPE_CHECKING
+
+from ..formats import timetables
+from ..formats.names import factory_titles
+from ..formats.text import Cell, Rows
+from ..planning.book import book_of
+from ..planning.plant import Plant
+from ..planning.replanning import Replan
+from .wording import duration, figure
+
+if TYPE_CHECKING:
+    from ..framework import Operation, Problem, Result, Schedule
+
+
+def is_order_book(problem: Problem) -> bool:
+    """Whether a problem has what a dispatch list adds to its sequences."""
+    return bool(book_of(problem) or getattr(problem, "details", None))
+
+
+def operation_rows(problem: Problem, schedule: Schedule) -> Rows:
+    if (book := book_of(problem)) is None:
+        return timetables.operation_rows(problem, schedule)
+
+    def clock_times(each: Operation) -> Mapping[str, Cell]:
+        end = book.end_at(each.end) if each.end > each.start else book.start_at(each.end)
+        cells: dict[str, Cell] = {"start_at": book.start_at(each.start), "end_at": end}
+        if each.setup:
+            cells["setup_at"] = book.start_at(book.begin(each))
+        if isinstance(problem, Plant) and (number := problem.floor.families[each.job, station[each.machine]]):
+            cells["family"] = book.families[station[each.machine]][number - 1]
+        return cells
+
+    station = [problem.station_of(machine) for machine in range(problem.machines)] if isinstance(problem, Plant) else []
+    return timetables.operation_rows(problem, schedule, clock_times)
+
+
+def job_rows(problem: Problem, schedule: Schedule) -> Rows:
+    if not is_order_book(problem):
+        return timetables.job_rows(problem, schedule)
+    book, details = book_of(problem), getattr(problem, "details", None)
+
+    def more(span: timetables.Span) -> Mapping[str, Cell]:
+        cells: dict[str, Cell] = {"work": timetables.work_of(problem, span.job, span.factory)}
+        if book:
+            cells |= {"start_at": book.start_at(span.start), "end_at": book.end_at(span.end)}
+            cells |= {"due_at": book.due[span.job] or ""} if any(book.due) else {}
+        return {**cells, **(_numbered(details(span.job)) if details else {})}
+
+    return timetables.job_rows(problem, schedule, more)
+
+
+def dispatch_lists(result: Result, schedule: Schedule) -> dict[str, Rows]:
+    """For each line by its title, a row for each of its orders. An order starts with its first setup."""
+    problem = result.problem
+    book, details, due = book_of(problem), getattr(problem, "details", None), getattr(problem, "due", None)
+    spans, remarks = timetables.spans(problem, schedule), _remarks(result, schedule)
+    unit = f" ({problem.unit})" if problem.unit and not book else ""
+    lines: list[list[dict[str, Cell]]] = [[] for _ in range(len(schedule))]
+    for line, jobs in zip(lines, schedule, strict=True):
+        for position, job in enumerate(jobs, 1):
+            row: dict[str, Cell] = {"Position": position, "Order": problem.job_names[job]}
+            row |= {name.capitalize(): cell for name, cell in _numbered(details(job) if details else {}).items()}
+            if span := spans.get(job):
+                row[f"Start{unit}"] = book.start_at(book.begin(span.first)) if book else span.start
+                row[f"End{unit}"] = book.end_at(span.end) if book else span.end
+            if span and due is not None:
+                row[f"Due{unit}"] = _due(book.due[job]) if book else float(due[job])
+                row["Late by"] = duration(span.late, problem.unit) if span.late else ""
+            line.append(row | ({"Note": remarks.get(job, "")} if remarks else {}))
+    header = list(dict.fromkeys(name for line in lines for row in line for name in row))
+    return {
+        title: [[*header], *([row.get(name, "") for name in header] for row in line)]
+        for title, line in zip(factory_titles(problem), lines, strict=True)
+    }
+
+
+def shown(cell: Cell) -> str:
+    """A cell of a dispatch list as text."""
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, int | float):
+        return figure(cell)
+    return f"{cell:%a %Y-%m-%d %H:%M}" if isinstance(cell, datetime) else f"{cell:%a %Y-%m-%d}"
+
+
+def _due(moment: datetime | None) -> Cell:
+    """Midnight is the end of the day before, and is written as that day."""
+    if moment is None:
+        return ""
+    return (moment - timedelta(1)).date() if moment.time() == datetime.min.time() else moment
+
+
+def _numbered(details: Mapping[str, str]) -> dict[str, Cell]:
+    """With the quantity as a number, which a spreadsheet can add up."""
+    return {name: int(c) if name == "quantity" and c.isdecimal() and len(c) < 15 else c for name, c in details.items()}
+
+
+def _remarks(result: Result, schedule: Schedule) -> dict[int, str]:
+    if not isinstance(result, Replan):
+        return {}
+    before, changes = result.before, result.changes(schedule)
+    kinds = {"begun": before.begun, "pinned": before.pinned, "new": changes.added, "edited": before.edited}
+    remarks: dict[int, list[str]] = {}
+    for word, jobs in (kinds | {"new place": changes.reordered}).items():
+        for job in jobs:
+            remarks.setdefault(job, []).append(word)
+    for job in changes.moved:
+        line = before.lines[job]
+        remarks.setdefault(job, []).append(f"from line {line}" if line.isdecimal() else f"from {line}")
+    return {job: ", ".join(words) for job, words in remarks.items()}

@@ -1,0 +1,132 @@
+"""A result in a planner's words: what is late, how that compares with planning by hand, and what has changed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+from weakref import WeakKeyDictionary
+
+from ..formats.names import factory_labels
+from ..formats.timetables import spans
+from ..planning.book import book_of
+from ..planning.replanning import Replan
+from ..planning.rules import by_hand
+from . import wording
+from .dispatch import is_order_book
+
+if TYPE_CHECKING:
+    from ..framework import Problem, Result, Schedule
+
+_MOST_COMPARED = 20_000  # jobs; for more, the plans by hand would take seconds
+_compared: WeakKeyDictionary[Problem, dict[str, Lateness]] = WeakKeyDictionary()
+
+
+class Lateness(NamedTuple):
+    """Without weights, and in the problem's unit."""
+
+    late: int
+    total: float
+    largest: float
+    finish: float
+
+
+def lateness(problem: Problem, schedule: Iterable[Sequence[int]]) -> Lateness | None:
+    """None for a problem without a timetable."""
+    if not (found := spans(problem, schedule).values()):
+        return None
+    late = [span.late for span in found if span.late]
+    return Lateness(len(late), round(sum(late), 9), max(late, default=0), max(span.end for span in found))
+
+
+def comparisons(problem: Problem) -> dict[str, Lateness]:
+    """How the plans by hand do, for a planner's sheet."""
+    is_sheet = is_order_book(problem) or problem.unit or problem.factory_names
+    if problem not in _compared:
+        plans = by_hand(problem) if is_sheet and problem.jobs <= _MOST_COMPARED else {}
+        _compared[problem] = {name: found for name, each in plans.items() if (found := lateness(problem, each))}
+    return _compared[problem]
+
+
+def figures(result: Result, schedule: Schedule) -> list[tuple[str, str]]:
+    """Labelled lines on how good `schedule` is. With a calendar, the planner's come first, and there is no bound."""
+    quality, own = wording.quality(result, schedule), timeliness(result.problem, schedule)
+    return [*own, quality[0]] if book_of(result.problem) else quality + own
+
+
+def timeliness(problem: Problem, schedule: Schedule) -> list[tuple[str, str]]:
+    book, has_due = book_of(problem), getattr(problem, "due", None) is not None
+    if not (book or has_due) or (own := lateness(problem, schedule)) is None:
+        return []
+    others = comparisons(problem)
+
+    def late(found: Lateness) -> str:
+        total, largest = (wording.duration(time, problem.unit) for time in (found.total, found.largest))
+        by = f", by {total}{' of working time' if book and found is own else ''}" if found.late else ""
+        return f"{found.late} of {problem.jobs}{'' if found is own else ' late'}{by}" + (
+            f" in all and {largest} at most" if found.late > 1 else ""
+        )
+
+    def finish(found: Lateness) -> str:
+        return (
+            f"{book.end_at(found.finish):%Y-%m-%d %H:%M (%a)}" if book else wording.amount(found.finish, problem.unit)
+        )
+
+    lines = [("Late orders", late(own))] if has_due else []
+    lines += [("All done", finish(own))] if book or (others and problem.objective != "makespan") else []
+    for name, found in others.items():
+        lines.append((name.capitalize(), f"{late(found)}; all done {finish(found)}" if has_due else finish(found)))
+    return lines
+
+
+def changes(result: Result, schedule: Schedule) -> dict[str, list[str]]:
+    """The orders of a replan by what has happened to them, under the keys of the JSON form."""
+    if not isinstance(result, Replan):
+        return {}
+    problem, before, found = result.problem, result.before, result.changes(schedule)
+    late = {job for job, span in spans(problem, schedule).items() if span.late} if before.late is not None else set()
+    jobs = {"added": found.added, "edited": before.edited, "moved": found.moved, "reordered": found.reordered}
+    jobs["now_late"] = sorted((late & before.lines.keys()) - (before.late or set()))
+    jobs["now_on_time"] = sorted((before.late or set()) - late)
+    jobs |= {"pinned": before.pinned, "begun": before.begun}
+    return {"removed": before.removed} | {key: [problem.job_names[job] for job in own] for key, own in jobs.items()}
+
+
+_CHANGES = {
+    "added": "New",
+    "removed": "No longer open",
+    "edited": "Other work or due date",
+    "moved": "On another line",
+    "reordered": "At another place on their line",
+    "now_late": "Now late",
+    "now_on_time": "No longer late",
+    "pinned": "Pinned",
+}
+
+
+def change_lines(result: Result, schedule: Schedule, most: int = 12) -> list[str]:
+    """What has changed since the plan in use, in sentences that name the `most` first orders of each kind."""
+    if not isinstance(result, Replan):
+        return []
+    problem, found, book = result.problem, changes(result, schedule), book_of(result.problem)
+    labels, moved = factory_labels(problem), result.changes(schedule).moved
+    now = {job: labels[line] for line, jobs in enumerate(schedule) for job in jobs}
+    found["moved"] = [f"{problem.job_names[job]} ({result.before.lines[job]} to {now[job]})" for job in moved]
+    lines = []
+    for key, title in _CHANGES.items():
+        if names := found[key]:
+            more = f" and {len(names) - most} more" if len(names) > most else ""
+            lines.append(f"{title}: {', '.join(names[:most])}{more}.")
+    if not (moved or found["reordered"]):
+        lines.append("No order changes its line or its place.")
+    if book and book.now:
+        begun = wording.counted(len(found["begun"]), "order")
+        lines.append(f"Work had begun on {begun} by {book.now:%a %Y-%m-%d %H:%M}, and stays.")
+    if result.limits:
+        least, cap = result.limits
+        gain = (
+            "a late order" if problem.objective == "late-jobs" else f"{wording.duration(least, problem.unit)} or more"
+        )
+        lines.append(f"An order moves only if that saves {gain} (--min-gain; 0 frees the search).")
+        if len(moved) >= cap:
+            lines.append(f"The limit of {cap} on other lines was reached; more may pay (--max-moves).")
+    return lines

@@ -1,0 +1,101 @@
+"""A result as JSON, as CSV and as a workbook."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..formats import edited, timetables
+from ..formats.names import factory_labels, variant_name
+from ..formats.results import CALENDAR_FORMAT, result_json
+from ..formats.text import Cell, Rows
+from ..planning.book import book_of
+from . import dispatch, outcome, wording
+
+if TYPE_CHECKING:
+    from ..framework import Problem, Result, Schedule
+
+_FIXED = ("Summary", "Operations", "Jobs", "Alternatives", "Options", "History")  # Excel keeps the last for itself
+
+
+def as_json(result: Result, schedules: Sequence[Schedule]) -> str:
+    problem, chosen, more = result.problem, schedules[0], dict[str, object]()
+    if getattr(problem, "due", None) is not None and (own := outcome.lateness(problem, chosen)):
+        plans = {"this plan": own, **outcome.comparisons(problem)}
+        more["lateness"] = {name: found._asdict() for name, found in plans.items()}
+    if changes := outcome.changes(result, chosen):
+        more["changes"] = changes
+    if dispatch.is_order_book(problem):
+        more["orders"] = _records(dispatch.job_rows(problem, chosen))
+    if book := book_of(problem):
+        operations = _records(dispatch.operation_rows(problem, chosen))
+        more["calendar"] = {"format": CALENDAR_FORMAT, "options": book.options, "operations": operations}
+    return result_json(result, schedules, more)
+
+
+def _records(rows: Rows) -> list[dict[Cell, Cell]]:
+    return [dict(zip(rows[0], map(timetables.iso, row), strict=True)) for row in rows[1:]]
+
+
+def write_csv(result: Result, schedules: Sequence[Schedule], path: Path, kind: str) -> None:
+    timetables.write_csv(dispatch.operation_rows(result.problem, schedules[0]), path)
+
+
+def write_workbook(result: Result, schedules: Sequence[Schedule], path: Path, kind: str) -> None:
+    problem, chosen = result.problem, schedules[0]
+    operations = dispatch.operation_rows(problem, chosen)
+    tables = {"Operations": operations} if "machine" in operations[0] else {}
+    tables["Jobs"] = dispatch.job_rows(problem, chosen)
+    if len(schedules) > 1:
+        tables["Alternatives"] = _alternative_rows(problem, schedules)
+    facts = [("Note", note) for note in problem.notes]
+    facts += [("Instance", problem.label or ""), ("Size", wording.size(problem)), *outcome.figures(result, chosen)]
+    facts += [("Change", line) for line in outcome.change_lines(result, chosen, most=300)]
+    facts += [("Search", wording.search(result)), ("Algorithm", result.algorithm)]
+    front: dict[str, Rows] = {"Summary": [[name, value] for name, value in [("item", "value"), *facts]]}
+    if dispatch.is_order_book(problem):
+        lists = dispatch.dispatch_lists(result, chosen)
+        titles = _sheet_titles(lists)
+        front |= dict(zip(titles, lists.values(), strict=True))
+        tables["Options"] = _option_rows(problem, titles)
+    # Without a calendar, programs count on the first sheet. People are shown a doubt about the times first.
+    sheets = front | tables if book_of(problem) else tables | front
+    timetables.write_workbook(sheets, path, "Summary" if any("--times" in note for note in problem.notes) else None)
+
+
+def _sheet_titles(names: Iterable[str]) -> list[str]:
+    """As near to the names as a workbook allows."""
+    titles = list(_FIXED)
+    for number, name in enumerate(names, 1):
+        title = " ".join(re.sub(r"[^\w .,()&#+-]", " ", name).split()).lstrip("+-")[:24].strip() or "Line"
+        while title.casefold() in map(str.casefold, titles):
+            title, number = f"{title[:24]} ({number})", number + 1
+        titles.append(title)
+    return titles[len(_FIXED) :]
+
+
+def _option_rows(problem: Problem, titles: Sequence[str]) -> Rows:
+    """What `--start` and `verify` need to read the workbook back."""
+    book = book_of(problem)
+    rows: Rows = [["option", "value"], ["format", edited.FORMAT]]
+    rows += [["name", name] for name in [variant_name(problem)] if name]
+    rows += [[key, goal] for key, goal in zip(("objective", "then"), problem.aim.split(" then "), strict=False)]
+    rows += [[name, text] for name, texts in (book.options if book else {}).items() for text in texts]
+    for line, title in zip(factory_labels(problem), titles, strict=True):
+        rows += [["line", line], ["sheet", title]]
+    return rows
+
+
+def _alternative_rows(problem: Problem, schedules: Sequence[Schedule]) -> Rows:
+    rows: Rows = [["alternative", problem.objective, "factory", "sequence", "difference from the first"]]
+    for number, (schedule, change) in enumerate(
+        zip(schedules, wording.differences(problem, schedules), strict=True), 1
+    ):
+        for at, (factory, jobs) in enumerate(zip(timetables.factory_cells(problem), schedule, strict=True)):
+            sequence = ", ".join(problem.job_names[job] for job in jobs)
+            if len(sequence) > 30_000:  # a cell holds 32,767 characters
+                sequence = sequence[:30_000] + "… (the JSON output has the rest)"
+            rows.append([number, schedule.objective, factory, sequence, "" if at else change])
+    return rows

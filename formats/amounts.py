@@ -68,7 +68,8 @@ def _parse(table: Table, column: Column, options: Options) -> dict[str, tuple[st
             mend = "--empty zero" if noun == "release date" else ignore
             cause = f"the cell is empty; enter its {noun}, or pass {mend}"
         elif noun == "time":
-            mend = f"enter 0 if there is no work to do ({ZERO}), or pass {ignore} if this is no machine"
+            zero = "" if options.dated else f" ({ZERO})"
+            mend = f"enter 0 if there is no work to do{zero}, or pass {ignore} if this is no machine"
             cause = f"{quoted(cell)} is not a time; {mend}"
         else:
             kind = "a calendar date" if is_date(cell) else f"not a {noun}"

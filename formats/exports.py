@@ -25,7 +25,9 @@ from .refusals import job_shop
 from .sheets import read_table
 from .table import drop_summaries, job_names
 from .topics import topic
+from .vocabulary import sense
 
+_UNITS = ("date", *headings.SECONDS)  # in a row under the header
 _BESIDE = ("routings", "changeovers", "lines", "calendar", "shifts", "holidays", "downtime")
 
 
@@ -82,6 +84,10 @@ def sheet_table(grid: Grid) -> Table:
     start = next(at for at, row in enumerate(grid.rows) if 2 * len(row.filled) > width)
     header = grid.rows[start].cells
     rows = [row for row in grid.rows[start + 1 :] if row.cells != header]
+    marks = [cell.strip("()[].") for row in rows[:1] for cell in row.cells]
+    if marks and all(mark in BLANKS or headings.is_other_unit(mark) or sense(mark) in _UNITS for mark in marks):
+        pairs = zip_longest(header, marks, fillvalue="")
+        header, rows = [f"{name} ({mark})" if headings.time_unit(mark) else name for name, mark in pairs], rows[1:]
     table = Table(grid.source, [], [row.number for row in rows], headed=True, points=False)
     for position, (heading, *cells) in enumerate(zip_longest(header, *(row.cells for row in rows), fillvalue=""), 1):
         if heading or any(cells):

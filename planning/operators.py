@@ -1,10 +1,12 @@
 """The moves of a planner's search: quick ones for a new plan, and few but worthwhile ones for a replan."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..framework import CompiledOperator, Draft, Move, Operator, Run, Schedule
+from ..framework import CompiledOperator, Draft, Move, Operator, Part, Problem, Run, Schedule
 from .rules import by_hand
 
 
@@ -43,11 +45,41 @@ class Nudge(CompiledOperator):
             draft.put(job, line, min(position, size - (line == home)))
 
 
+class KeepDueOrder(CompiledOperator):
+    """Among equally good plans, stay near the order of the due dates. About the others, ask `accept`.
+
+    Otherwise a search shuffles the orders that have time to spare until none has, and a rush order makes many late.
+    """
+
+    role = "accept"
+    slots: ClassVar = {"accept": ("accept",)}
+    accept: Part
+
+    def prepare(self, run: Run) -> None:
+        plant: Problem = getattr(run.problem, "problem", run.problem)  # which a tie-break wraps
+        self.due = np.unique(plant.floor.due, return_inverse=True)[1]
+
+    def run(self, draft: Draft) -> bool:
+        if draft.objective != draft.current.objective:
+            return draft.apply(self.accept)
+        rise = 0
+        for line in range(draft.factories):
+            if not draft.same_as(draft.current, line):
+                rise += self.disorder(draft, line) - self.disorder(draft.current, line)
+        return rise <= 0
+
+    def disorder(self, draft: Draft, line: int) -> int:
+        total = 0
+        for position in range(1, draft.size(line)):
+            total += max(0, self.due[draft.job(line, position - 1)] - self.due[draft.job(line, position)])
+        return total
+
+
 class MoveIfItPays(CompiledOperator):
-    """Move one order at a time, that which gains most first, for as long as a move gains `least` or more.
+    """Move one order at a time, for as long as a move gains `least` or more.
 
     homes[job] is an order's line in the plan in use. At most `most` orders leave theirs, and the `held` never move.
-    A new order has the line -1, and moves for any gain. A long list is searched `batch` orders at a time.
+    A new order has the line -1, and moves for any gain.
     """
 
     role = "improve"
@@ -55,26 +87,42 @@ class MoveIfItPays(CompiledOperator):
     held: tuple[int, ...]
     least: float
     most: int
-    batch: int = 60
 
     def prepare(self, run: Run) -> None:
         self.lines = np.array(self.homes)
         self.movable = np.setdiff1d(np.arange(len(self.homes)), np.array(self.held, int))
+        self.needed = np.where(self.lines < 0, 0.0, self.least)
+        self.tries = max(4, 4000 // len(self.homes))
 
     def run(self, draft: Draft) -> None:
-        jobs, turn, in_vain = self.movable, 0, 0
-        while in_vain < len(jobs):
-            best, may_leave = Move(-1, 0, 0, 1, 0.0, 0.0), self.away(draft) < self.most
-            for _ in range(min(self.batch, len(jobs))):
-                job, turn, in_vain = jobs[turn], (turn + 1) % len(jobs), in_vain + 1
-                line = draft.factory_of(job)
-                if draft.summed or draft.cost(line) == draft.objective:
-                    move = draft.best_move(job, may_leave or line != self.lines[job])
-                    if move.gain > best.gain and (move.gain >= self.least or self.lines[job] < 0):
-                        best = move
-            if best.job >= 0:
-                draft.make(best)
-                in_vain = 0
+        in_vain, has_moved = np.zeros(len(self.lines), np.bool_), False
+        while True:
+            move = self.best(draft, in_vain)
+            if move.job >= 0:
+                draft.make(move)
+                has_moved = True
+            elif has_moved:  # what did not pay before may now
+                in_vain[:], has_moved = False, False
+            else:
+                return
+
+    def best(self, draft: Draft, in_vain: NDArray[np.bool_]) -> Move:
+        """The best of the first moves that pay, starting with the orders that weigh most on their lines."""
+        relief = np.zeros(len(self.lines))
+        for job in self.movable:
+            cost = draft.cost(draft.factory_of(job))
+            if not in_vain[job] and (draft.summed or cost == draft.objective):
+                relief[job] = cost - draft.cost_without(job)
+        best, may_leave, tries = Move(-1, 0, 0, 1, 0.0, 0.0), self.away(draft) < self.most, 0
+        for job in np.argsort(-relief, kind="mergesort"):
+            if relief[job] <= best.gain or (best.job >= 0 and tries >= self.tries):
+                break
+            if relief[job] >= self.needed[job]:
+                move = draft.best_move(job, may_leave or draft.factory_of(job) != self.lines[job])
+                in_vain[job], tries = move.gain <= 0 or move.gain < self.needed[job], tries + 1
+                if not in_vain[job] and move.gain > best.gain:
+                    best = move
+        return best
 
     def away(self, draft: Draft) -> int:
         count = 0

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from datetime import datetime
 from typing import TypedDict, Unpack
 
@@ -95,8 +95,11 @@ def _steadily(carried: Carried, least: float, most: int, limits: Limits) -> Resu
     moves = MoveIfItPays(lines, (*carried.begun, *carried.pinned), float(least), most)
     search = TrajectorySearch(start=DNEH(), improve=moves, accept=AcceptBetter())
     first = problem.changed(objective=problem.objective) if len(problem.goals) > 1 else problem
-    once: Limits = {**limits, "iterations": 1, "workers": 1, "time": limits.get("time") or 10}
-    return framework.solve(first, search, start=list(carried.schedule), **once)
+    seconds = limits.get("time") or 10
+    once: Limits = {**limits, "iterations": 1, "workers": 1, "time": seconds}
+    result = framework.solve(first, search, start=list(carried.schedule), **once)
+    is_cut_short = result.stopped == "iterations" and result.seconds > 0.98 * seconds
+    return replace(result, stopped="time") if is_cut_short else result
 
 
 def _replan(result: Result, carried: Carried, limits: tuple[float, int] | None) -> Replan:

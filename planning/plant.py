@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ..framework import Kernels, Operation, Problem, unchecked
 from ..operators import Annealing
-from .operators import ByHand, Nudge
+from .operators import ByHand, KeepDueOrder, Nudge
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -155,7 +155,7 @@ class Plant(Problem):
 
     def suited(self, seconds: float | None) -> Mapping[str, object]:
         accept = Annealing(temperature={15: 4.0, 100: 1.0, 200: 0.3}, final={15: 0.1, 100: 0.02})
-        return {"start": ByHand(), "perturb": Nudge(), "improve": None, "accept": accept, "steps": 5000}
+        return {"start": ByHand(), "perturb": Nudge(), "improve": None, "accept": KeepDueOrder(accept), "steps": 5000}
 
     def timetable(self, schedule: Iterable[Sequence[int]]) -> list[Operation]:
         timetable, known = [], self._timetables

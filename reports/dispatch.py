@@ -98,7 +98,8 @@ def _due(moment: datetime | None) -> Cell:
 
 def _numbered(details: Mapping[str, str]) -> dict[str, Cell]:
     """With the quantity as a number, which a spreadsheet can add up."""
-    return {name: int(c) if name == "quantity" and c.isdecimal() and len(c) < 15 else c for name, c in details.items()}
+    pieces = details.get("quantity", "").removesuffix(".0")
+    return {**details, "quantity": int(pieces)} if pieces.isdecimal() and len(pieces) < 15 else {**details}
 
 
 def _remarks(result: Result, schedule: Schedule) -> dict[int, str]:

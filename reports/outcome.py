@@ -127,6 +127,8 @@ def change_lines(result: Result, schedule: Schedule, most: int = 12) -> list[str
             "a late order" if problem.objective == "late-jobs" else f"{wording.duration(least, problem.unit)} or more"
         )
         lines.append(f"An order moves only if that saves {gain} (--min-gain; 0 frees the search).")
+        if result.stopped == "time":
+            lines.append("The time ran out; more moves may pay (--time).")
         if len(moved) >= cap:
             lines.append(f"The limit of {cap} on other lines was reached; more may pay (--max-moves).")
     return lines

@@ -106,6 +106,7 @@ def test_other_layouts_of_the_sheets_mean_the_same(parse, book):
     book["Shifts"].append(["Late", "Mon-Fri", "14:00", "22:00", ""])
     book["Holidays"] = [["Holiday", "From", "To"], ["Christmas", date(2026, 12, 24), date(2026, 12, 26)]]
     del book["Calendar"][2:]
+    book["Orders"].insert(1, ["", "", "pcs", "date"])
     book["Routings"][1:] = book["Routings"][:0:-1]
     for row, speed in zip(book["Lines"][1:], ("100%", "120 %", "80%"), strict=True):
         row[1] = speed

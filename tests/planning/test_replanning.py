@@ -146,3 +146,10 @@ def test_edits_that_contradict_each_other_are_refused(run, book, monday):
 def test_stored_replans_keep_opening(run, name):
     status, out, _ = run("verify", FIXTURES / "replan_orders.csv", str(FIXTURES / name))
     assert status == 0 and "weighted tardiness 70 minutes" in out
+
+
+def test_orders_with_time_to_spare_stay_in_the_order_of_their_due_dates(solved):
+    rows = "".join(f"J{n},10,10,2026-12-{28 - n}\n" for n in range(12))
+    Path("orders.csv").write_text(f"Order,Cut (min),Weld (min),Due\n{rows}Z,60,60,2026-12-06\nY,50,50,2026-12-06\n")
+    result = solved("orders.csv", "--from", "2026-12-07", "--then", "none")
+    assert named(result) == [["Y", "Z", *(f"J{n}" for n in reversed(range(12)))]]

@@ -1,5 +1,6 @@
 """`harmoflow solve`: read an instance, search, and show and save the result."""
 
+import gc
 import sys
 from contextlib import redirect_stdout
 from enum import StrEnum
@@ -165,6 +166,7 @@ def _write(result: "Result", schedules: list["Schedule"], paths: list[Path]) -> 
     from ..reports.saving import save
 
     failures = []
+    gc.freeze()  # or each of the writers' many collections would walk through all of numba's objects
     for path in dict.fromkeys(paths):
         try:
             with redirect_stdout(sys.stderr):
@@ -172,5 +174,6 @@ def _write(result: "Result", schedules: list["Schedule"], paths: list[Path]) -> 
             print(f"Wrote {printable(path)}", file=sys.stderr)
         except InputError as error:
             failures.append(str(error))
+    gc.unfreeze()
     if failures:
         raise InputError("; ".join(failures))

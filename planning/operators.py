@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ..framework import CompiledOperator, Draft, Move, Operator, Part, Problem, Run, Schedule
+from ..framework import CompiledOperator, Draft, Move, Operator, Part, Run, Schedule
 from .rules import by_hand
 
 
@@ -56,7 +56,7 @@ class KeepDueOrder(CompiledOperator):
     accept: Part
 
     def prepare(self, run: Run) -> None:
-        plant: Problem = getattr(run.problem, "problem", run.problem)  # which a tie-break wraps
+        plant = run.problem if hasattr(run.problem, "floor") else run.problem.problem  # a tie-break wraps it
         self.due = np.unique(plant.floor.due, return_inverse=True)[1]
 
     def run(self, draft: Draft) -> bool:

@@ -50,18 +50,16 @@ class Lists:
         self.fitted = [
             {c: shortened(c, self.size, wide) for c in own} for own, wide in zip(columns, widths, strict=True)
         ]
-        letters = "".join(cell for column in columns for cell in column)
+        letters = "".join([self.subtitle, *texts, *(cell for column in columns for cell in column)])
         self.is_western = letters.encode("cp1252", "ignore").decode("cp1252") == letters
 
     def figures(self) -> Iterator[Figure]:
         for title, count, rows in self.pages:
             figure = Figure(figsize=(A4[0] / 72, A4[1] / 72))
             heading = f"{shortened(title, 15, 480)}: orders {rows[1][0]} to {rows[-1][0]} of {count}"
-            figure.text(MARGIN / A4[0], 1 - 36 / A4[1], heading, weight="bold", **literal(15))
-            figure.text(MARGIN / A4[0], 1 - 51 / A4[1], self.subtitle, **literal(9, MUTED))
             rules = [[(MARGIN, y), (A4[0] - MARGIN, y)] for y in (_TOP - 4 - at * _ROW for at in range(len(rows)))]
             figure.add_artist(LineCollection(rules, colors=RULE, linewidths=0.6, transform=Affine2D()))
-            figure.add_artist(_Cells(self, rows))
+            figure.add_artist(_Cells(self, heading, rows))
             yield figure
 
 
@@ -71,15 +69,22 @@ class _Cells(Artist):
     A `Text` for each, or an embedded font, takes many times as long. So Helvetica serves if it has the letters.
     """
 
-    def __init__(self, lists: Lists, rows: list[list[str]]) -> None:
+    def __init__(self, lists: Lists, heading: str, rows: list[list[str]]) -> None:
         super().__init__()
-        self.lists, self.rows = lists, rows
+        self.lists, self.heading, self.rows = lists, heading, rows
 
     def draw(self, renderer: RendererBase) -> None:
         lists, context = self.lists, renderer.new_gc()
         family = ["Helvetica"] if lists.is_western else literal(lists.size)["family"]
-        font = FontProperties(family=family, size=lists.size, weight="medium" if lists.is_western else "normal")
+        weight = "medium" if lists.is_western else "normal"
+        font = FontProperties(family=family, size=lists.size, weight=weight)
         with rc_context({"pdf.use14corefonts": lists.is_western}):
+            context.set_foreground(INK)
+            renderer.draw_text(
+                context, MARGIN, A4[1] - 36, self.heading, FontProperties(family=family, size=15, weight="bold"), 0
+            )
+            context.set_foreground(MUTED)
+            renderer.draw_text(context, MARGIN, A4[1] - 51, lists.subtitle, font, 0)
             for left, fitted, (name, *cells) in zip(
                 lists.lefts, lists.fitted, zip(*self.rows, strict=True), strict=True
             ):

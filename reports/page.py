@@ -35,7 +35,7 @@ def templates() -> Environment:
 def page(result: Result, schedules: Sequence[Schedule]) -> str:
     problem = result.problem
     first = chart(problem, schedules[0])
-    most = _MOST_OPERATIONS // (10 if is_order_book(problem) else 1)  # which have their lists too
+    most = _MOST_OPERATIONS // (25 if is_order_book(problem) else 1)  # which have their lists too
     kept = schedules[: max(1, most // sum(len(line.operations) for line in first.lines))]
     plans: list[dict[str, object]] = []
     for schedule in kept:

@@ -207,10 +207,10 @@ class Draft:
         check_position(self.plan, first, count)
         return pricing.best_move_among(self.plan, factory, first, min(self.lanes, count - first))
 
-    def best_swap(self, job: int, across: bool = True) -> Swap:
-        """The partner whose place the job takes with most gain. If there is none, that is the job itself."""
+    def best_swap(self, job: int, across: bool = True, forced: bool = False) -> Swap:
+        """The partner whose place the job takes with most gain, if `forced` even at a loss; or else the job itself."""
         _, home, position = whereabouts(self.plan, job, False)
-        return pricing.best_swap(self.plan, job, home, position, across)
+        return pricing.best_swap(self.plan, job, home, position, across, forced)
 
     def swap_gain(self, job: int, partner: int) -> float:
         index, home, _ = whereabouts(self.plan, job, False)

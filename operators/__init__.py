@@ -19,6 +19,7 @@ from .reinsertion import Reinsert
 from .removal import Rebuild, RemoveNearby, RemoveRandom, RestoreBest
 from .rz import RZ
 from .selection import RankSelection, Tournament
+from .single_moves import BestSwap, BlockMove
 from .trading import Trade
 from .transfer import Transfer
 from .update import ReplaceNearest, ReplaceParent, ReplaceWorst
@@ -33,6 +34,8 @@ __all__ = [
     "Adaptive",
     "Annealing",
     "Bandit",
+    "BestSwap",
+    "BlockMove",
     "Chain",
     "CriticalExchange",
     "CriticalInsertion",

@@ -12,8 +12,11 @@ from .no_wait import NoWait
 from .operations import OperationShop
 from .operators.critical_tabu import CriticalTabu
 from .operators.dense import DenseRebuild
+from .operators.forward_beam import ForwardBeam
 from .operators.recut import Recut
+from .operators.segments import SegmentMoves
 from .operators.stage_annealing import StageAnnealing
+from .operators.two_way_beam import TwoWayBeam
 from .setups import Setups
 from .speeds import Speeds
 from .tables import counts, spread, table
@@ -26,6 +29,7 @@ __all__ = [
     "CriticalTabu",
     "DenseRebuild",
     "Flowshop",
+    "ForwardBeam",
     "Hybrid",
     "JobShop",
     "NoIdle",
@@ -33,10 +37,12 @@ __all__ = [
     "OpenShop",
     "OperationShop",
     "Recut",
+    "SegmentMoves",
     "Setups",
     "Shop",
     "Speeds",
     "StageAnnealing",
+    "TwoWayBeam",
     "charge",
     "counts",
     "in_turn",

@@ -7,8 +7,7 @@ from ..framework.native.marks import inline, unchecked
 from ..framework.native.vectors import Vector, Vectors, fill
 from .builtin import Array, BuiltinShop, on_vectors
 from .flowshop import Shop, State, charge, own
-from .kernels.both_ways import moves_by
-from .kernels.forwards import insertions_by
+from .kernels import both_ways, forwards
 from .kernels.lanes import RELEASE, Source, pick, words
 
 
@@ -56,12 +55,15 @@ def _join(heads: Vectors, times: Source, into: Source, onward: Source, tails: Ve
     return makespan
 
 
-_BOTH_WAYS, _FORWARDS = moves_by(_ahead, _behind, _join), {"insertions": insertions_by(_ahead)}
+_BOTH_WAYS = both_ways.moves_by(_ahead, _behind, _join)
+_FORWARDS = forwards.moves_by(_ahead)
 
 
 @register("blocking")
 class Blocking(BuiltinShop):
     """No room between the machines: a finished job holds its machine until the next one is free."""
+
+    buffers = "none"
 
     def plain_kernels(self) -> Kernels:
         return self.stepping(step)

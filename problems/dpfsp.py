@@ -6,7 +6,7 @@ from ..framework.native.vectors import Vector, Vectors
 from .builtin import BuiltinShop, on_vectors
 from .flowshop import Shop, State, charge, own
 from .kernels import makespan, neighbourhood
-from .kernels.forwards import insertions_by
+from .kernels.forwards import moves_by
 from .kernels.heads_tails import tables
 from .kernels.lanes import RELEASE, Source, pick, words
 
@@ -33,19 +33,21 @@ def _ahead(heads: Vectors, out: Vectors, times: Source, setups: Source, machines
     return end
 
 
-_INSERTIONS = insertions_by(_ahead)
+_FORWARDS = moves_by(_ahead)
 
 
 @register("dpfsp")
 class DPFSP(BuiltinShop):
     """The distributed permutation flowshop."""
 
+    buffers = "unlimited"
+
     def plain_kernels(self) -> Kernels:
         return self.stepping(step)
 
     def fast_moves(self) -> dict[str, object]:
         if not self.has_tails:
-            return on_vectors(words(self), insertions=_INSERTIONS)
+            return on_vectors(words(self), **_FORWARDS)
         return {
             "work": tables(self.shop, self.whole),
             "cost": makespan.cost,

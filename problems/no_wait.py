@@ -1,7 +1,7 @@
 """The no-wait flowshop: a job that has started goes through all the machines without a pause.
 
 Without release dates, the delay from one job's end to the next one's depends on those two jobs alone. The makespan is
-then the length of a path through a table of delays, and a move of one job is priced in O(1).
+then the length of a path through a table of delays, and a move of a job or a block is priced in O(1).
 """
 
 from functools import cached_property
@@ -14,7 +14,7 @@ from ..framework.native.marks import inline, unchecked
 from ..framework.native.vectors import Vector, Vectors, fill
 from .builtin import Array, BuiltinShop, on_vectors
 from .flowshop import Shop, State, charge, own
-from .kernels.forwards import insertions_by
+from .kernels.forwards import moves_by
 from .kernels.lanes import RELEASE, Costs, Jobs, Source, excess, pick, words
 
 #: The most delays to tabulate: 128 MB, or 4000 jobs. Past that, each is worked out when it is needed, in O(M).
@@ -87,28 +87,58 @@ def cost(work: Delays, factory: int, sequence: Jobs) -> float:
 
 @unchecked
 def insertions(work: Delays, factory: int, sequence: Jobs, job: int, costs: Costs) -> None:
-    """O(n) for all positions: the detour through `job` puts off each later job by the same time."""
+    _detours(work, factory, sequence, job, job, 1, 0.0, 0.0, costs)
+
+
+@unchecked
+def block_insertions(work: Delays, factory: int, sequence: Jobs, block: Jobs, costs: Costs) -> None:
+    span = ends = 0.0
+    for k in range(1, len(block)):
+        span += _delay(work, own(work.times, factory), block[k - 1], block[k])
+        ends += span
+    _detours(work, factory, sequence, block[0], block[len(block) - 1], len(block), span, ends, costs)
+
+
+@inline
+def _detours(
+    work: Delays,
+    factory: int,
+    sequence: Jobs,
+    first: int,
+    last: int,
+    count: int,
+    span: float,
+    ends: float,
+    costs: Costs,
+) -> None:
+    """O(1) for each position: the detour through a block puts off each later job by the same time.
+
+    Counted from its first job's end, the block's last job ends at `span`, and all its ends add up to `ends`.
+    """
     table, edge, n = own(work.times, factory), work.times.shape[1], len(sequence)
     previous, arrival, total = edge, work.transport[factory], 0.0
     for k in range(n):
         following = sequence[k]
-        into, direct = _delay(work, table, previous, job), _delay(work, table, previous, following)
-        detour = into + _delay(work, table, job, following) - direct
-        costs[k] = arrival + into + (n - k) * detour if work.summed else detour
+        into, direct = _delay(work, table, previous, first), _delay(work, table, previous, following)
+        detour = into + span + _delay(work, table, last, following) - direct
+        costs[k] = count * (arrival + into) + ends + (n - k) * detour if work.summed else detour
         arrival += direct
         total += arrival
         previous = following
-    costs[n] = _delay(work, table, previous, job) + (arrival if work.summed else 0.0)
+    into = _delay(work, table, previous, first)
+    costs[n] = count * (arrival + into) + ends if work.summed else into + span
     for k in range(n + 1):
         costs[k] += total if work.summed else arrival
 
 
-_INSERTIONS = insertions_by(_ahead)
+_FORWARDS = moves_by(_ahead)
 
 
 @register("no-wait")
 class NoWait(BuiltinShop):
     """A job that has started goes through all the machines without a pause."""
+
+    buffers = "no-wait"
 
     def typical_change(self) -> float:
         """No buffer absorbs a change. The factor is tuned on generated instances."""
@@ -120,9 +150,9 @@ class NoWait(BuiltinShop):
     def fast_moves(self) -> dict[str, object]:
         shop = self.shop
         if self.dated or shop.release.any():
-            return on_vectors(words(self), insertions=_INSERTIONS)
+            return on_vectors(words(self), **_FORWARDS)
         work = Delays(shop.times, self._known_delays, shop.transport, int(self.summed))
-        return {"work": work, "cost": cost, "insertions": insertions}
+        return {"work": work, "cost": cost, "insertions": insertions, "block_insertions": block_insertions}
 
     @cached_property
     def _known_delays(self) -> Array:

@@ -12,8 +12,7 @@ from ..framework.native.vectors import Vector, Vectors, fill
 from . import bounds
 from .builtin import Array, BuiltinShop, on_vectors
 from .flowshop import Flowshop, Shop, ShopData, State, charge, own
-from .kernels.both_ways import moves_by
-from .kernels.forwards import insertions_by
+from .kernels import both_ways, forwards
 from .kernels.lanes import RELEASE, Source, pick, words
 from .tables import table
 
@@ -63,7 +62,8 @@ def _join(heads: Vectors, times: Source, into: Source, onward: Source, tails: Ve
     return makespan
 
 
-_BOTH_WAYS, _FORWARDS = moves_by(_ahead, _behind, _join, with_setups=True), {"insertions": insertions_by(_ahead)}
+_BOTH_WAYS = both_ways.moves_by(_ahead, _behind, _join, with_setups=True)
+_FORWARDS = forwards.moves_by(_ahead, with_setups=True)
 
 
 @register("setups")

@@ -196,14 +196,15 @@ def best_move_among(plan: Plan, factory: int, first: int, count: int) -> Move:
     return _offer(plan, job, factory, core.others[lane], new, gain_of(old, new))
 
 
-def best_swap(plan: Plan, job: int, home: int, source: int, across: bool) -> Swap:
+def best_swap(plan: Plan, job: int, home: int, source: int, across: bool, forced: bool) -> Swap:
     core, jobs, n, old = in_view(plan), sequence(plan, home), size(plan, home), cost_of(plan, home)
     here, there = core.prices, core.more_prices
     swaps(core, home, jobs, n, source, here)
     end_if_expired(core)
     core.priced += n
+    here[source] = INFINITY if forced else old
     position = cheapest(here, n, 0)
-    position = position if better(here[position], old) else source
+    position = position if forced or better(here[position], old) else source
     best, best_factory, partner = gain_of(old, here[position]), home, jobs[position] + 0
     home_cost = other_cost = here[position]
     for factory in range(plan.factories if across else 0):
@@ -217,11 +218,12 @@ def best_swap(plan: Plan, job: int, home: int, source: int, across: bool) -> Swa
         core.priced += 2 * count
         for position in range(count):
             after = joint(core, here[position], there[position])
-            if before - after > best and better(after, before) and allows(plan, others[position], home):
+            if before - after > best and (forced or better(after, before)) and allows(plan, others[position], home):
                 best, best_factory, partner = before - after, factory, others[position] + 0
                 home_cost, other_cost = here[position], there[position]
-    quote(plan, home, job, SWAPS - partner, home_cost)
-    quote(plan, best_factory, job, SWAPS - partner, other_cost)
+    if partner != job:
+        quote(plan, home, job, SWAPS - partner, home_cost)
+        quote(plan, best_factory, job, SWAPS - partner, other_cost)
     return Swap(job, partner, in_units(core, best))
 
 

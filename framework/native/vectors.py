@@ -1,4 +1,4 @@
-"""Explicit SIMD vectors for kernels. `+`, `max` and `min` work lane by lane, and LLVM lowers them for any CPU.
+"""Explicit SIMD vectors for kernels. Arithmetic, `max` and `min` work lane by lane, and LLVM lowers them for any CPU.
 
 Scalars that go with vectors are stored as *words*. A word is the lane's own type, except for 16-bit lanes: there
 it is the value twice in 32 bits, which adds and compares just the same, and which a CPU broadcasts with a bare load.
@@ -24,6 +24,7 @@ class Vector(Protocol):
     """What a type checker needs to know of one."""
 
     def __add__(self, other: Self, /) -> Self: ...
+    def __mul__(self, other: Self, /) -> Self: ...
     def __lt__(self, other: Self, /) -> bool: ...
 
 
@@ -45,22 +46,44 @@ class _Model(models.PrimitiveModel):
 
 
 def _less(builder: ir.IRBuilder, kind: LanesType, a: ir.Value, b: ir.Value) -> ir.Value:
-    return builder.fcmp_ordered("<", a, b) if kind.dtype == types.float64 else builder.icmp_unsigned("<", a, b)
+    return builder.fcmp_ordered("<", a, b) if kind.dtype in types.real_domain else builder.icmp_unsigned("<", a, b)
 
 
 def _lanewise(function: object, code: Callable[..., ir.Value]) -> None:
-    type_callable(function)(lambda context: lambda a, b: a if isinstance(a, LanesType) and a == b else None)
-    lower_builtin(function, LanesType, LanesType)(lambda context, builder, sig, args: code(builder, sig.args[0], *args))
+    """Beside a vector, a number stands for itself in each lane."""
+
+    def result(a: types.Type, b: types.Type) -> types.Type | None:
+        kinds = {kind for kind in (a, b) if not isinstance(kind, types.Number)}
+        return kind if len(kinds) == 1 and isinstance(kind := kinds.pop(), LanesType) else None
+
+    def lower(context: BaseContext, builder: ir.IRBuilder, signature: Signature, args: Values) -> ir.Value:
+        kind, operands = signature.return_type, list(args)
+        for index, given in enumerate(signature.args):
+            if given != kind:
+                operands[index] = broadcast(builder, context.cast(builder, args[index], given, kind.dtype), kind.lanes)
+        return code(builder, kind, *operands)
+
+    type_callable(function)(lambda context: result)
+    for pair in ((LanesType, LanesType), (LanesType, types.Number), (types.Number, LanesType)):
+        lower_builtin(function, *pair)(lower)
 
 
-_lanewise(
-    operator.add, lambda builder, kind, a, b: (builder.fadd if kind.dtype == types.float64 else builder.add)(a, b)
-)
+def _arithmetic(function: object, on_floats: str, on_words: str) -> None:
+    def code(builder: ir.IRBuilder, kind: LanesType, a: ir.Value, b: ir.Value) -> ir.Value:
+        return getattr(builder, on_floats if kind.dtype in types.real_domain else on_words)(a, b)
+
+    _lanewise(function, code)
+
+
+_arithmetic(operator.add, "fadd", "add")
+_arithmetic(operator.sub, "fsub", "sub")
+_arithmetic(operator.mul, "fmul", "mul")
+_arithmetic(operator.truediv, "fdiv", "udiv")
 _lanewise(max, lambda builder, kind, a, b: builder.select(_less(builder, kind, b, a), a, b))
 _lanewise(min, lambda builder, kind, a, b: builder.select(_less(builder, kind, a, b), a, b))
 
 
-def _broadcast(builder: ir.IRBuilder, value: ir.Value, lanes: int) -> ir.Value:
+def broadcast(builder: ir.IRBuilder, value: ir.Value, lanes: int) -> ir.Value:
     empty = ir.Constant(ir.VectorType(value.type, lanes), ir.Undefined)
     first = builder.insert_element(empty, value, _INDEX(0))
     return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(_INDEX, lanes), None))
@@ -96,7 +119,7 @@ def fill(typing: Context, like: types.Type, number: types.Type) -> Definition:
     kind = like.dtype
 
     def code(context: BaseContext, builder: ir.IRBuilder, signature: Signature, args: Values) -> ir.Value:
-        return _broadcast(builder, context.cast(builder, args[1], number, kind.dtype), kind.lanes)
+        return broadcast(builder, context.cast(builder, args[1], number, kind.dtype), kind.lanes)
 
     return kind(like, number), code
 
@@ -107,7 +130,7 @@ def spread(typing: Context, like: types.Type, word: types.Type) -> Definition:
     kind = like.dtype
 
     def code(context: BaseContext, builder: ir.IRBuilder, signature: Signature, args: Values) -> ir.Value:
-        words = _broadcast(builder, args[1], kind.lanes * kind.dtype.bitwidth // word.bitwidth)
+        words = broadcast(builder, args[1], kind.lanes * kind.dtype.bitwidth // word.bitwidth)
         return builder.bitcast(words, context.get_value_type(kind))
 
     return kind(like, word), code

@@ -37,7 +37,27 @@ def _clear(state: Vectors, size: int) -> None:
         state[item] = fill(state, 0)
 
 
+@inline
+def _times(work: Words, factory: int, job: int) -> Vectors:
+    """As vectors of one lane."""
+    return vectors(row(work, factory, job), 1)
+
+
+@inline
+def _setups(work: Words, previous: int, job: int) -> Vectors:
+    return vectors(change(work, previous, job), 1)
+
+
 def _one_lane(ahead: Function, behind: Function, join: Callable[..., Vector]) -> dict[str, Function]:
+    def fill_tails(work: Words, factory: int, jobs: Ints, n: int, first: int, tails: Vectors) -> None:
+        size = work.machines + 1
+        _clear(at(tails, n * size), size)
+        for k in range(n - 1, first - 1, -1):
+            if k % PATIENCE == PATIENCE - 1 and overdue(work.clock):
+                return
+            times, setups = _times(work, factory, jobs[k]), _setups(work, jobs[k], jobs[k + 1])
+            behind(at(tails, (k + 1) * size), at(tails, k * size), times, setups, work.machines)
+
     def between(
         work: Words, factory: int, sequence: Jobs, first: int, gap: int, movers: Ints, count: int, out: Costs
     ) -> None:
@@ -46,24 +66,21 @@ def _one_lane(ahead: Function, behind: Function, join: Callable[..., Vector]) ->
         heads = vectors(start_of(work.room), 1)
         tails, last = at(heads, size), first + len(out) // count - 1
         _clear(heads, size)
-        _clear(at(tails, n * size), size)
-        for k in range(n - 1, first + gap - 1, -1):
-            if k % PATIENCE == PATIENCE - 1 and overdue(work.clock):
-                return
-            times, setups = vectors(row(work, factory, jobs[k]), 1), vectors(change(work, jobs[k], jobs[k + 1]), 1)
-            behind(at(tails, (k + 1) * size), at(tails, k * size), times, setups, machines)
+        fill_tails(work, factory, jobs, n, first + gap, tails)
         result = at(tails, (n + 1) * size)
         for k in range(last + 1):
             if k % PATIENCE == PATIENCE - 1 and overdue(work.clock):
                 return
             for index in range(count if k >= first else 0):
                 job = movers[index]
-                into, onward = vectors(change(work, jobs[k - 1], job), 1), vectors(change(work, job, jobs[k + gap]), 1)
-                times = vectors(row(work, factory, job), 1)
+                into, onward, times = (
+                    _setups(work, jobs[k - 1], job),
+                    _setups(work, job, jobs[k + gap]),
+                    _times(work, factory, job),
+                )
                 result[0] = join(heads, times, into, onward, at(tails, (k + gap) * size), machines)
                 out[(k - first) * count + index] = scalars(result)[0] + work.transport[factory]
-            times, setups = vectors(row(work, factory, jobs[k]), 1), vectors(change(work, jobs[k - 1], jobs[k]), 1)
-            ahead(heads, heads, times, setups, machines)
+            ahead(heads, heads, _times(work, factory, jobs[k]), _setups(work, jobs[k - 1], jobs[k]), machines)
 
     @unchecked
     def insertions(work: Words, factory: int, sequence: Jobs, job: int, costs: Costs) -> None:
@@ -77,7 +94,29 @@ def _one_lane(ahead: Function, behind: Function, join: Callable[..., Vector]) ->
             flat = array_at(start_of(costs), (costs.size,))
             between(work, factory, sequence, first, 1, start_of(jobs), len(jobs), flat)
 
-    return {"insertions": insertions, "replacements": replacements}
+    @unchecked
+    def block_insertions(work: Words, factory: int, sequence: Jobs, block: Jobs, costs: Costs) -> None:
+        """O(n M) for each job of the block: the heads pass all but its last, which joins them to the tails."""
+        n, machines, size, jobs = len(sequence), work.machines, work.machines + 1, framed(work, sequence)
+        heads = vectors(start_of(work.room), 1)
+        inner, tails = at(heads, size), at(heads, 2 * size)
+        result, last = at(tails, (n + 1) * size), block[len(block) - 1]
+        _clear(heads, size)
+        _clear(inner, size)
+        fill_tails(work, factory, jobs, n, 0, tails)
+        for k in range(n + 1):
+            if k % PATIENCE == PATIENCE - 1 and overdue(work.clock):
+                return
+            before, previous = heads, jobs[k - 1]
+            for job in block[: len(block) - 1]:
+                ahead(before, inner, _times(work, factory, job), _setups(work, previous, job), machines)
+                before, previous = inner, job
+            into, onward = _setups(work, previous, last), _setups(work, last, jobs[k])
+            result[0] = join(before, _times(work, factory, last), into, onward, at(tails, k * size), machines)
+            costs[k] = scalars(result)[0] + work.transport[factory]
+            ahead(heads, heads, _times(work, factory, jobs[k]), _setups(work, jobs[k - 1], jobs[k]), machines)
+
+    return {"insertions": insertions, "replacements": replacements, "block_insertions": block_insertions}
 
 
 def _sweep(ahead: Function, behind: Function, join: Callable[..., Vector], with_setups: bool) -> Function:

@@ -141,12 +141,6 @@ def excess(typing: Context, a: types.Type, b: types.Type) -> Definition:
     return a(a, a), code
 
 
-@intrinsic
-def product(typing: Context, a: types.Type, b: types.Type) -> Definition:
-    """a * b in each lane."""
-    return a(a, a), lambda context, builder, signature, args: builder.mul(*args)
-
-
 @inline
 def gather(out: Vectors, table: Row, offsets: Longs, count: int) -> None:
     """Put table[offsets[i] + m] in lane i of out[m], for m below `count` rounded up to a whole four."""

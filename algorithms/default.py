@@ -64,6 +64,10 @@ class Default(Picking):
         """What the kind of schedule needs, and then what the problem itself names."""
         parts: dict[str, object] = {}
         perturb, improve = self.perturb, self.improve
+        if problem.factories == 1 and isinstance(perturb, OneOf) and "perturb.Trade" in self.parts():
+            perturb = parts["perturb"] = perturb.changed(
+                "Trade", None
+            )  # it has nothing to do, and need not be compiled
         if problem.coupled or problem.entry_jobs is not None:
             rebuild = Rebuild(RemoveNearby(least=1, most=4, pair=0.5), insert=Reinsert(random_ties=True))
             transfer = Transfer() if problem.entry_jobs is not None else None

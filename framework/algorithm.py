@@ -178,7 +178,8 @@ class Algorithm(PymooAlgorithm, ABC):
             raise InputError(f"under minimize, {type(self).__name__} takes one objective; use harmoflow.solve")
         self.members, self._individuals, self._asked = [], {}, None
         if isinstance(problem, Problem):
-            self.__dict__.update(self.picked_for(problem, _limits(self.termination)[0]).parameters())
+            seconds, iterations, _ = _limits(self.termination)
+            self.__dict__.update(self.picked_for(problem, None if iterations else seconds).parameters())
         self._run = Run(problem, self.random_state)
         bind_slots(self, self._run)
 

@@ -86,7 +86,7 @@ def solve(
     runs = [Run(problem, own, Archive(problem, capacity, tolerance)) for own in seeds]
     for run in runs if budget.work else ():
         run.problem = metered(problem, run.clock.count)
-    algorithm = algorithm.picked_for(problem, budget.seconds)
+    algorithm = algorithm.picked_for(problem, None if budget.iterations or budget.work else budget.seconds)
     team, explorers = Team(algorithm, runs), explore and Team(explore.picked_for(problem), runs, "explore.")
     pricing = _warm_up(problem)
     first, bound = None if start is None else problem.schedule(start), tidy(problem.lower_bound())

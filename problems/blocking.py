@@ -9,6 +9,8 @@ from .builtin import Array, BuiltinShop, on_vectors
 from .flowshop import Shop, State, charge, own
 from .kernels import both_ways, forwards
 from .kernels.lanes import RELEASE, Source, pick, words
+from .operators.forward_beam import ForwardBeam
+from .wirings import Parts, beam_start
 
 
 @unchecked
@@ -70,6 +72,9 @@ class Blocking(BuiltinShop):
 
     def fast_moves(self) -> dict[str, object]:
         return on_vectors(words(self), **(_BOTH_WAYS if self.has_tails else _FORWARDS))
+
+    def suited(self, seconds: float | None) -> Parts:
+        return beam_start(self, seconds, ForwardBeam, {20: 0.05, 50: 0.2, 100: 0.4, 200: 0.6})
 
     def passages(self, factory: int, sequence: list[int], times: Array) -> tuple[Array, Array | int, Array]:
         leaves = np.array([*self.step_states(factory, sequence)])

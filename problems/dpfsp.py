@@ -9,6 +9,9 @@ from .kernels import makespan, neighbourhood
 from .kernels.forwards import moves_by
 from .kernels.heads_tails import tables
 from .kernels.lanes import RELEASE, Source, pick, words
+from .operators.forward_beam import ForwardBeam
+from .operators.two_way_beam import TwoWayBeam
+from .wirings import Parts, beam_start, single_moves
 
 
 @unchecked
@@ -58,3 +61,9 @@ class DPFSP(BuiltinShop):
             "replacements": makespan.replacements,
             "swaps": makespan.swaps,
         }
+
+    def suited(self, seconds: float | None) -> Parts:
+        if self.summed:
+            until = {15: 0.04, 25: 0.1, 50: 0.4, 100: 0.7} if self.dated else {15: 0.1, 30: 0.5, 100: 0.8}
+            return {**beam_start(self, seconds, ForwardBeam, until), **single_moves(self)}
+        return beam_start(self, seconds, TwoWayBeam, {20: 0.3, 50: 0.5, 200: 0.7}) if self.factories == 1 else {}

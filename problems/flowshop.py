@@ -108,7 +108,9 @@ class Flowshop(Problem):
     supports: ClassVar[frozenset[str]] = frozenset()
     #: The objectives for which it refuses an instance without due dates.
     needs_due: ClassVar[frozenset[str]] = frozenset({"tardiness"})
-    bound_to_cost = (*Problem.bound_to_cost, "supports", "needs_due")
+    #: "unlimited", "none" or "no-wait", if the cost is just that of such room between machines. Proofs rest on it.
+    buffers: ClassVar[str] = ""
+    bound_to_cost = (*Problem.bound_to_cost, "supports", "needs_due", "buffers")
     defining = Problem.defining | {"times", "machines", "due", "weights", "release", "transport"}
 
     def __init__(

@@ -12,10 +12,13 @@ import numpy as np
 from ..framework import Kernels, register
 from ..framework.native.marks import inline, unchecked
 from ..framework.native.vectors import Vector, Vectors, fill
+from ..operators import Annealing
 from .builtin import Array, BuiltinShop, on_vectors
 from .flowshop import Shop, State, charge, own
 from .kernels.forwards import moves_by
 from .kernels.lanes import RELEASE, Costs, Jobs, Source, excess, pick, words
+from .operators.segments import SegmentMoves
+from .wirings import Parts
 
 #: The most delays to tabulate: 128 MB, or 4000 jobs. Past that, each is worked out when it is needed, in O(M).
 _MOST_DELAYS = 2**24
@@ -143,6 +146,13 @@ class NoWait(BuiltinShop):
     def typical_change(self) -> float:
         """No buffer absorbs a change. The factor is tuned on generated instances."""
         return 2.5 * super().typical_change()
+
+    def suited(self, seconds: float | None) -> Parts:
+        """Reducing the table takes about a nanosecond for each triple of jobs."""
+        segments, in_time = SegmentMoves(), self.jobs**3 < 1e9 * (seconds or 1)
+        if self.factories > 1 or self.shop.release.any() or not in_time or not segments.applies_to(self):
+            return {}
+        return {"perturb": segments, "improve": None, "accept": Annealing(0.12, 0.02, cycle=20000), "steps": 2000}
 
     def plain_kernels(self) -> Kernels:
         return self.stepping(step)

@@ -9,12 +9,14 @@ from numpy.typing import ArrayLike, NDArray
 from ..framework import InputError, Kernels, register
 from ..framework.native.marks import inline, unchecked
 from ..framework.native.vectors import Vector, Vectors, fill
+from ..operators import BlockMove, Maybe, OneOf, Polish, Rebuild, Reinsert, RemoveNearby
 from . import bounds
 from .builtin import Array, BuiltinShop, on_vectors
 from .flowshop import Flowshop, Shop, ShopData, State, charge, own
 from .kernels import both_ways, forwards
 from .kernels.lanes import RELEASE, Source, pick, words
 from .tables import table
+from .wirings import Parts
 
 
 class ShopWithSetups(NamedTuple):
@@ -110,6 +112,11 @@ class Setups(BuiltinShop):
     def typical_change(self) -> float:
         """Moving a job changes three setups on each machine."""
         return super().typical_change() * (1 + 3 * float(self.setups.mean() / (self.times.mean() or 1)))
+
+    def suited(self, seconds: float | None) -> Parts:
+        """A block takes its short setups along."""
+        rebuild = Rebuild(RemoveNearby(1, 4), Maybe(Polish(), probability={14: 0, 20: 1}), Reinsert(random_ties=True))
+        return {"perturb": OneOf(rebuild, BlockMove(2, 8))} if self.factories == 1 and self.has_tails else {}
 
     def plain_kernels(self) -> Kernels:
         return self.stepping(step, self._data)

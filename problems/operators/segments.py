@@ -32,7 +32,7 @@ class SegmentMoves(CompiledOperator):
 
     def applies_to(self, problem: Problem) -> bool:
         is_plain = isinstance(problem, Flowshop) and problem.entry_jobs is None and len(problem.shop.times) == 1
-        return is_plain and problem.objective == "makespan" and problem.jobs <= MOST_JOBS
+        return is_plain and problem.objective == "makespan" and problem.jobs <= MOST_JOBS and not problem.coupled
 
     def prepare(self, run: Run) -> None:
         if not isinstance(problem := run.problem, Flowshop) or not self.applies_to(problem):
@@ -40,12 +40,14 @@ class SegmentMoves(CompiledOperator):
                 f"SegmentMoves works on the no-wait makespan of up to {MOST_JOBS} jobs, not on {problem!r}"
             )
         self.delays, cities = np.zeros((problem.jobs + 1, problem.jobs + 1)), problem.jobs + 1
-        run.call(tabulate, np.vstack([problem.shop.times[0], np.zeros(problem.machines)]), self.delays, bound := np.zeros(1))
+        run.call(
+            tabulate, np.vstack([problem.shop.times[0], np.zeros(problem.machines)]), self.delays, bound := np.zeros(1)
+        )
         near = np.argpartition(self.delays, count := min(self.neighbours, cities - 1) - 1, axis=1)[:, : count + 1]
         self.near = np.take_along_axis(near, np.argsort(np.take_along_axis(self.delays, near, 1), 1, "stable"), 1)
         self.tour, self.places, self.spare, self.queue = np.zeros((4, cities), np.int64)
         self.queued, self.length, self.waiting = np.zeros(cities, bool), 0, 0
-        is_tour = problem.factories == 1 and problem.whole and vars(type(problem)).get("buffers") == "no-wait"
+        is_tour = problem.factories == 1 and problem.whole and problem.buffers == "no-wait"
         self.bound = float(bound[0] + problem.shop.transport[0]) / problem.scale if is_tour else 0.0
         self.least = 1e-9 * float(problem.shop.times.mean())
 

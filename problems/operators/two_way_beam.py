@@ -5,16 +5,15 @@ that remains and the other side's end, together. The back side is mirrored, in t
 the largest sum of an end and a rest.
 """
 
-from math import inf
 from typing import ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...framework import Run, register
+from ...framework import Draft, Run, register
 from ..kernels.sixteen import LANES, Floats, below, each, larger, only, put, size, taken
 from .arrays import fill_from
 from .beam import Beam
+from .levels import Indices, Sets
 
 #: A state has these items for each machine of the front, and then of the back. Each side's sum of idle / end follows.
 END, IDLE, REST = range(3)
@@ -22,14 +21,9 @@ END, IDLE, REST = range(3)
 
 @register()
 class TwoWayBeam(Beam):
-    """Beam search for the makespan. A node grows at the side that has fewer children below the best makespan.
-
-    idling: how much the guide minds idle machines, as a multiple of what suits random times.
-    """
+    """Beam search for the makespan. A node grows at the side that has fewer children below the best makespan."""
 
     objectives: ClassVar = ("makespan",)
-    ranges: ClassVar = Beam.ranges | {"idling": (0, inf)}
-    idling: float = 1.0
 
     def prepare(self, run: Run) -> None:
         super().prepare(run)
@@ -53,8 +47,9 @@ class TwoWayBeam(Beam):
                 root[3 * machine + REST] += self.times[machine * self.stride + column]
             root[3 * (2 * machines - 1 - machine) + REST] = root[3 * machine + REST]
 
-    def expand(self, state: Floats, unplaced: NDArray[np.uint16], depth: int, count: int, best: float) -> int:
+    def expand(self, state: Floats, unplaced: Sets, depth: int, count: int, best: float) -> int:
         machines, stride, times, lead, excess = self.machines, self.stride, self.times, 0, each(0)
+        best -= self.transport
         for block in range(len(unplaced)):
             front = back = front_bounds = back_bounds = each(0)
             for turn in range(machines):
@@ -105,3 +100,10 @@ class TwoWayBeam(Beam):
             idling += idle / max(end, np.float32(1e-3))
         child[6 * machines + side] = idling
         return float(bound)
+
+    def adopt(self, draft: Draft, factory: int, jobs: Indices, sides: Indices) -> None:
+        sequence, fronts = np.empty(len(jobs), np.int64), 0
+        for depth, job in enumerate(jobs):
+            sequence[len(jobs) - 1 - (depth - fronts) if sides[depth] else fronts] = job
+            fronts += 1 - sides[depth]
+        draft.arrange(factory, sequence)

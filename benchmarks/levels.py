@@ -55,12 +55,12 @@ def speeds() -> None:
 
 def compilations() -> None:
     with tempfile.TemporaryDirectory() as cache:
-        known: set[tuple[str, int]] = set()
+        known: set[str] = set()
         for process in ("first", "second"):
             began = time.perf_counter()
             environment = os.environ | {"HARMOFLOW_CACHE": cache}
             subprocess.run([sys.executable, __file__, "ask"], env=environment, check=True, capture_output=True)
-            files = {(file.name, file.stat().st_mtime_ns) for file in Path(cache).iterdir()}
+            files = {file.name for file in Path(cache).iterdir()}
             print(f"level 2, {process} process: {len(files - known)} compiled, {time.perf_counter() - began:.1f} s")
             known = files
 

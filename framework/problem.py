@@ -155,7 +155,7 @@ class Problem(PymooProblem, Questions, Editable, ABC):
         return None
 
     def suited(self, seconds: float | None) -> Mapping[str, object]:
-        """The parts that suit this instance, by the slots of the default solver. `seconds` is given if time is the only limit."""
+        """The parts that suit this instance, by the default solver's slots. Only a run limited by time has `seconds`."""
         return {}
 
     def kernels(self) -> Kernels | None:

@@ -3,6 +3,7 @@
 from ..framework import Kernels, register
 from ..framework.native.marks import inline, unchecked
 from ..framework.native.vectors import Vector, Vectors
+from ..operators import Chain, Polish, Staged
 from .builtin import BuiltinShop, on_vectors
 from .flowshop import Shop, State, charge, own
 from .kernels import makespan, neighbourhood
@@ -66,4 +67,9 @@ class DPFSP(BuiltinShop):
         if self.summed:
             until = {15: 0.04, 25: 0.1, 50: 0.4, 100: 0.7} if self.dated else {15: 0.1, 30: 0.5, 100: 0.8}
             return {**beam_start(self, seconds, ForwardBeam, until), **single_moves(self)}
-        return beam_start(self, seconds, TwoWayBeam, {20: 0.3, 50: 0.5, 200: 0.7}) if self.factories == 1 else {}
+        if self.factories == 1:
+            return beam_start(self, seconds, TwoWayBeam, {20: 0.3, 50: 0.5, 200: 0.7})
+        beam = TwoWayBeam(width=10**7, until=0.9)  # once the jobs are shared out well, on long sequences
+        if seconds and self.jobs >= 80 * self.factories and beam.applies_to(self):
+            return {"improve": Chain(Polish(), Staged(None, beam, switch=0.55))}
+        return {}

@@ -80,7 +80,7 @@ class Beam(CompiledOperator):
     @unchecked
     def run(self, draft: Draft) -> None:
         for factory in range(draft.factories // self.lines):
-            if len(self.jobs_of(draft, factory)) > 1 and not draft.settled(factory):
+            if len(self.jobs_of(draft, factory)) > 1 and not draft.settled(factory) and draft.progress < self.until:
                 share = (self.until - draft.progress) / (draft.factories // self.lines - factory)
                 self.widen(draft, factory, draft.progress + share)
                 draft.settle(factory)

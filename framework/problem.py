@@ -22,7 +22,7 @@ from .representation import CountsAndSequence, Representation, canonical, joined
 from .schedule import Difference, Operation, Schedule, difference, flatten, tidy
 
 MOST_JOBS, MOST_FACTORIES = 1_000_000, 10_000
-_NAMES = ("label", "job_names", "machine_names", "factory_names", "shared_names", "unit", "notes")
+_NAMES = ("label", "job_names", "machine_names", "factory_names", "shared_names", "unit", "notes", "details")
 
 
 class Problem(PymooProblem, Questions, Editable, ABC):
@@ -155,7 +155,7 @@ class Problem(PymooProblem, Questions, Editable, ABC):
         return None
 
     def suited(self, seconds: float | None) -> Mapping[str, object]:
-        """The parts that suit this instance, by the default solver's slots. Only a run limited by time has `seconds`."""
+        """The parts that suit this instance, by the default solver's slots. Only a timed run has `seconds`."""
         return {}
 
     def kernels(self) -> Kernels | None:

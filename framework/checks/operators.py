@@ -146,7 +146,7 @@ def _applied(
     if expired:
         run.clock.stop()
     result = run.program.call(bound, *arguments)
-    if run.expired and not expired:
+    if run.clock.seconds_left <= 0 and not expired:
         raise CheckError(f"it has not ended after {PATIENCE:g} s; a loop must end by itself, also among equal moves")
     if isinstance(result, bool):
         return result

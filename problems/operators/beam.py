@@ -163,7 +163,7 @@ class Beam(CompiledOperator):
                 return 0
             side = self.expand(level.states[node], level.unplaced[node, :blocks], depth, count, best)
             for block in range(blocks):
-                chosen = self.alive[block] & below(taken(self.guides, block * LANES), each(limit))
+                chosen = int(self.alive[block]) & below(taken(self.guides, block * LANES), each(limit))
                 while chosen:
                     column = block * LANES + size((chosen & -chosen) - 1)
                     children.guides[born], children.origins[born] = self.guides[column], origin(node, column, side)

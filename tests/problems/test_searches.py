@@ -106,7 +106,7 @@ def test_selection_keeps_the_lowest_guides(guides, width):
 def test_each_keeps_its_contract_and_refuses_what_it_cannot_do(operator, shop):
     samples = [one for one in shop.samples(np.random.default_rng(0)) if operator.applies_to(one) and one.jobs < 10]
     assert check_operator(operator, [*samples, shop.generate(19, 2)])["result"] >= 5
-    with pytest.raises(InputError, match="works on .*, not on <"):
+    with pytest.raises(InputError, match=r"works on .*, not on <"):
         Run(shop.generate(3, 2, objective="late-jobs")).apply(operator, [[0, 1, 2]])
 
 

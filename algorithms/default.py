@@ -71,8 +71,8 @@ class Default(Picking):
         if problem.coupled or problem.entry_jobs is not None:
             rebuild = Rebuild(RemoveNearby(least=1, most=4, pair=0.5), insert=Reinsert(random_ties=True))
             transfer = Transfer() if problem.entry_jobs is not None else None
-            perturb, improve = OneOf(rebuild, RandomMove(), transfer, weights=(3, 1, 1)), None
-            parts = {"perturb": perturb, "improve": improve, "accept": Annealing(1.0, 0.1, cycle=2400)}
+            perturb, improve = OneOf(rebuild, RandomMove(), transfer, weights=(4, 1, 1)), None
+            parts = {"perturb": perturb, "improve": improve, "accept": Annealing(0.6, 0.1, cycle=2400)}
         if problem.choice_options() is not None:
             parts |= {"perturb": OneOf(perturb, RandomChoice()), "improve": Chain(improve, Rechoose(limit=8))}
         return parts | dict(problem.suited(seconds))

@@ -152,8 +152,8 @@ class Batching(Flowshop):
         rebuild = Rebuild(RemoveNearby(least=1, most=3), insert=Reinsert(nearby=True, random_ties=True, guided=True))
         return {
             "start": InTurn(),
-            "perturb": OneOf(RandomMove(critical=0.5), RandomChoice(), rebuild, Recut(), weights=(20, 10, 1, 1)),
+            "perturb": OneOf(RandomMove(critical=0.5), RandomChoice(), rebuild, Recut(), weights=(20, 4, 0.3, 0.3)),
             "improve": None,
-            "accept": Annealing(2.0, 0.2, slack=0.5, cycle=50000),
+            "accept": Annealing(1.5, 0.2, slack=0.5, cycle=50000),
             "steps": 2000,
         }

@@ -1,6 +1,6 @@
 """The front of several objectives: each alone, then weighted sums that aim at its gaps, then a Pareto local search."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -125,12 +125,21 @@ class ParetoLocalSearch(Algorithm):
         self.members = candidates
 
 
+def _with_one_option(front: Front) -> Iterator[tuple[Values, Arrays]]:
+    """The first member with the same option for each choice. For levels such as speeds, these span the whole front."""
+    (order, starts, _), options = front.members[0], plain_engine(front.problem).options
+    for option in np.unique(np.linspace(0, options.max() - 1, ANCHORS, dtype=np.int32)) if options.size else ():
+        arrays = order, starts, np.minimum(option, options - 1)
+        yield ticks_of(front.problem, arrays), arrays
+
+
 def front_of(problem: Problem, algorithm: Algorithm, legs: Legs, start: Schedule | None, size: int | None) -> Result:
     front, alone = Front(problem), derived(problem).each
     front.add_schedules([start] if start else [])
     for done, one in enumerate(alone, 1):
         if result := legs.run(f"{one.objective}.", one, algorithm, ALONE * done / len(alone), start):
             front.add_schedules([result.schedule])
+    front.add(_with_one_option(front))
     for leg in range(LEGS + 1):
         weights, row = front.aim(leg, legs.rng)
         blend, best = Blend(problem, weights, np.zeros(len(alone)), front.values), front.schedule(row)

@@ -1,0 +1,73 @@
+"""The default solver beside published values: python benchmarks/published.py DATA RESULTS.csv [SET ...]
+
+DATA is a folder with a table NAME.csv, and the instance files in NAME/, for each set that is not Taillard's. A table
+has the columns `file` and `best_known`, or `pyjobshop` for the hybrids. Runs that are in RESULTS.csv are not repeated.
+"""
+
+import csv
+import re
+import sys
+from collections import defaultdict
+from pathlib import Path
+from statistics import fmean
+
+from harmoflow import read, solve
+from harmoflow.problems.benchmarks import best_known
+
+FROM_50 = [f"Ta{number:03}" for number in range(31, 121)]
+#: Taillard's instances, or a table and a pattern of its files; the keywords of `read`; and seconds, if not J x M ms.
+SETS = {
+    "flowtime": (FROM_50, {"objective": "flowtime"}, None),
+    "no-wait": (FROM_50, {"problem": "no-wait"}, None),
+    "blocking": (FROM_50, {"problem": "blocking"}, None),
+    "makespan": (FROM_50[10:30] + FROM_50[40:], {}, None),
+    "vrf": (("vrf", ""), {}, None),
+    "tardiness-50": (("dpfsp_tardiness", "Ta0[345]"), {"objective": "tardiness"}, None),
+    "tardiness-100": (("dpfsp_tardiness", "Ta0[6-9]|Ta1"), {"objective": "tardiness"}, None),
+    "job-shop-la": (("job_shop", "la"), {"problem": "job-shop"}, 2),
+    "job-shop-ta": (("job_shop", "ta"), {"problem": "job-shop"}, 10),
+    "open-shop": (("open_shop", ""), {"problem": "open-shop"}, 2),
+    "hybrid": (("hybrid", ""), {"problem": "hybrid"}, 5),
+}
+
+
+def cases(data, name):
+    """Each instance's name, problem, published value and seconds."""
+    source, keywords, seconds = SETS[name]
+    if isinstance(source, list):
+        found = [(one, one, None) for one in source]
+    else:
+        rows = csv.DictReader((data / f"{source[0]}.csv").read_text().splitlines())
+        rows = [row for row in rows if re.match(source[1], row["file"])]
+        found = [
+            (row["file"], data / source[0] / row["file"], row.get("best_known") or row["pyjobshop"]) for row in rows
+        ]
+    for instance, path, value in found:
+        problem = read(path, **keywords)
+        yield instance, problem, int(value or best_known(problem)), seconds or problem.jobs * problem.machines / 1000
+
+
+def main(data, results, *names):
+    with open(results, "a+", newline="", buffering=1) as file:
+        file.seek(0)
+        done = {(name, instance): (float(value), stopped) for name, instance, value, stopped in csv.reader(file)}
+        for name in names or SETS:
+            by_size, proven = defaultdict(list), 0
+            for instance, problem, published, seconds in cases(Path(data), name):
+                if (name, instance) not in done:
+                    result = solve(problem, time=seconds, seed=1)
+                    done[name, instance] = result.objective, result.stopped
+                    csv.writer(file).writerow([name, instance, *done[name, instance]])
+                by_size[problem.jobs, problem.machines].append(100 * (done[name, instance][0] / published - 1))
+                proven += done[name, instance][1] == "optimal"
+            all_of = [deviation for group in by_size.values() for deviation in group]
+            counts = (sum(d < 0 for d in all_of), all_of.count(0), sum(d > 0 for d in all_of))
+            print(f"{name}: {fmean(all_of):+.3f}%; better / equal / worse {counts}; {proven} proven optimal")
+            print(
+                "  " + ", ".join(f"{j} x {m} {fmean(group):+.2f}" for (j, m), group in sorted(by_size.items())),
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -46,10 +46,8 @@ def main(data):
             ours.append(100 * (solve(shop, time=seconds, seed=1).objective / published - 1))
             theirs.append(100 * (by_pyjobshop(shop, seconds) / published - 1))
         found = [deviation for deviation in theirs if deviation < inf]
-        print(
-            f"| {name} | {len(ours)} | {fmean(ours):+.2f}% | {fmean(found or [inf]):+.2f}% | {len(theirs) - len(found)} |",
-            flush=True,
-        )
+        means = f"{fmean(ours):+.2f}% | {fmean(found or [inf]):+.2f}%"
+        print(f"| {name} | {len(ours)} | {means} | {len(theirs) - len(found)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -22,7 +22,7 @@ def inspect(
 ) -> None:
     """Show how a file or benchmark is read: its jobs, machines and factories, and what was set aside."""
     instance, build = read_source(source, reading)
-    if instance.problem or instance.objective or instance.dated:
+    if instance.kind != "dpfsp" or instance.objective or instance.dated:
         build()  # only to check them, since this loads the solver
     print(instance.describe(), file=sys.stderr)
     facts = _facts(instance)
@@ -36,6 +36,7 @@ def _facts(instance: "Instance") -> dict[str, object]:
     return {
         "format": instance.format,
         "layout": instance.layout,
+        "problem": instance.kind,
         "label": instance.label,
         "jobs": instance.jobs,
         "machines": instance.machines,
@@ -61,15 +62,18 @@ def _show(instance: "Instance", facts: dict[str, object]) -> None:
     from rich.table import Table
     from rich.text import Text
 
+    from ..formats.instance import DATA
     from ..formats.text import printable
 
-    for name in ("format", "jobs", "machines", "factories", "total_time"):
+    for name in ("format", "problem", "jobs", "machines", "factories", "total_time"):
         unit = f" {instance.unit}" if name == "total_time" and instance.unit else ""
         print(f"{name.replace('_', ' ').capitalize():<11} {facts[name]}{unit}")
     print()
     times = instance.times if instance.times.ndim == 2 else instance.times[0]
-    columns = list(zip(instance.machine_labels[:_SHOWN_MACHINES], times.T, strict=False))
-    columns += [(f"({key})", instance.data[key]) for key in ("release", "due", "weights") if key in instance.data]
+    routes, names = instance.data.get("routes"), instance.machine_labels
+    titles = names if routes is None else [f"Step {step + 1}" for step in range(times.shape[1])]
+    columns = list(zip(titles[:_SHOWN_MACHINES], times.T, strict=False))
+    columns += [(f"({key})", own) for key, own in instance.data.items() if DATA[key].shape == ("job",)]
     parts = ["Times in the first factory."] * (instance.times.ndim == 3)
     parts += [f"The first {_SHOWN_MACHINES} machines."] * (instance.machines > _SHOWN_MACHINES)
     table = Table("Job", box=None, pad_edge=False, caption=" ".join(parts), caption_justify="left")
@@ -77,7 +81,12 @@ def _show(instance: "Instance", facts: dict[str, object]) -> None:
         table.add_column(Text(printable(heading)), justify="right", overflow="fold")
     for job, name in enumerate(instance.job_labels):
         if job < _SHOWN_JOBS - 2 or job >= instance.jobs - 2:
-            table.add_row(Text(printable(name)), *(str(_plain(v[job])) for _, v in columns))
+            cells = [str(_plain(own[job])) for _, own in columns]
+            for step, machine in enumerate(() if routes is None else routes[job, :_SHOWN_MACHINES].tolist()):
+                cells[step] = f"{names[machine]}: {cells[step]}" if machine >= 0 else ""
+            table.add_row(*(Text(printable(cell)) for cell in (name, *cells)))
         elif job == _SHOWN_JOBS - 2:
             table.add_row("...")
+    for key in (key for key in instance.data if DATA[key].shape == ("machine",) and routes is None):
+        table.add_row(f"({key})", *(str(_plain(value)) for value in instance.data[key][:_SHOWN_MACHINES]))
     Console(highlight=False).print(table)

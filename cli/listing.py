@@ -18,6 +18,7 @@ def listing() -> None:
             "tardiness": "The weighted sum of the jobs' lateness; needs due dates.",
             "late-jobs": "The number of late jobs, or the sum of their weights; needs due dates.",
             "max-tardiness": "The largest weighted lateness of a job; needs due dates.",
+            "energy": "Power times time, at work and idle; for the problem speeds.",
         },
         "Operators (inside an --algorithm expression)": {
             name: f"[{getattr(made, 'role', None) if isinstance(getattr(made, 'role', None), str) else 'any'}] "
@@ -28,6 +29,7 @@ def listing() -> None:
             "Ta001 to Ta120": "Taillard's flowshop instances.",
             "Ta031_3": "The same with 2 to 7 factories: Naderi and Ruiz's large set.",
             "P60_2_5_1": "The paper's family: jobs, factories, machines, and a number from 1 to 10.",
+            "G30_2_5_1": "A random instance of any --problem: jobs, factories, machines, and a seed.",
         },
         "Plug-ins that failed to load": broken(),
     }

@@ -13,7 +13,7 @@ from typer import Argument, Option
 from .source import Reading, load, with_planning_options
 
 if TYPE_CHECKING:
-    from ..formats.results import StoredResult
+    from ..formats.stored import StoredResult
     from ..framework import Problem, Result, Schedule
 
 
@@ -42,7 +42,8 @@ def solve(
     seed: Annotated[int | None, Option(metavar="N", help="The same seed and iterations give the same result.")] = None,
     workers: Annotated[int, Option(metavar="N", help="Search on this many cores.")] = 1,
     alternatives: Annotated[
-        int | None, Option(metavar="K", help="Look for K equally good schedules that lie far apart.")
+        int | None,
+        Option(metavar="K", help="Look for K equally good schedules far apart. Of a front, keep K."),
     ] = None,
     tolerance: Annotated[
         str, Option(metavar="SHARE", help="Also accept alternatives this much worse than the best: 0.01 or 1%.")
@@ -73,7 +74,7 @@ def solve(
 ) -> None:
     """Find a good schedule for an instance."""
     from .. import framework
-    from ..formats.results import StoredResult
+    from ..formats.stored import StoredResult
     from ..framework.expression import parse
     from ..planning import plan
     from ..reports.renumbering import like_the_first, renumbered
@@ -122,7 +123,7 @@ def solve(
             report = summary(result, schedules, alternatives, rank_by and rank_by.value)
     try:
         print(report, end="", flush=True)
-        if alternatives and len(schedules) < alternatives:
+        if alternatives and len(schedules) < alternatives and not result.front:
             print(shortfall(len(schedules), alternatives), file=sys.stderr if as_json else sys.stdout, flush=True)
     finally:  # a closed pipe must not cost the files
         _write(result, schedules, out or [])

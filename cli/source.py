@@ -10,7 +10,7 @@ import typer
 
 if TYPE_CHECKING:
     from ..formats.instance import Instance
-    from ..formats.results import StoredResult
+    from ..formats.stored import StoredResult
     from ..framework import Problem
 
 Reading = dict[str, object]  # the keywords of `read` and the options of a calendar that were given
@@ -22,9 +22,14 @@ _PROBLEM, _FILE, _COLUMNS = "The problem", "Reading the file", "Naming columns, 
 # keyword of `read`: type, placeholder, panel, help
 _OPTIONS: dict[str, tuple[type, str | None, str, str]] = {
     "factories": (int, "F", _PROBLEM, "Number of parallel lines. Default: the source's own, or else 1."),
-    "problem": (str, "NAME", _PROBLEM, "dpfsp (default), no-wait, blocking, no-idle, setups, or a plug-in's."),
-    "objective": (str, "NAME", _PROBLEM, "makespan (default), flowtime, tardiness, late-jobs or max-tardiness."),
+    "problem": (str, "NAME", _PROBLEM, "Such as no-wait or job-shop; see `harmoflow list`. Default: by the data."),
+    "objective": (str, "NAME", _PROBLEM, "Such as makespan (default) or tardiness. Several, as A,B, give a front."),
     "then": (str, "NAME", _PROBLEM, "Break ties by this objective. For a table's due dates: makespan, unless none."),
+    "parallel": (str, "N,N,...", _PROBLEM, "For hybrid: the machines at each stage, or one number for all."),
+    "capacities": (str, "N,N,...", _PROBLEM, "For batching: the room in each machine's batches, likewise."),
+    "speeds": (str, "N,N,...", _PROBLEM, "For speeds: the factors to choose from."),
+    "power": (str, "N,N,...", _PROBLEM, "For speeds: the power of a machine that works, at each speed."),
+    "idle_power": (str, "N,N,...", _PROBLEM, "For speeds: the power of each idle machine, or one number for all."),
     "jobs_in": (str, "rows|columns", _FILE, "Which way the jobs run in a table or matrix."),
     "pick": (str, "NAME|NUMBER", _FILE, "Which instance of a file that holds several."),
     "sheet": (str, "NAME|NUMBER", _FILE, "Which sheet of a workbook."),

@@ -8,8 +8,9 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from ..formats.names import factory_titles
+from ..formats.names import factory_titles, job_sequences, machine_names
 from ..formats.text import printable
+from ..formats.timetables import choice_texts
 from ..planning.replanning import Replan
 from ..reports import outcome, wording
 from ..reports.dispatch import is_order_book
@@ -48,6 +49,8 @@ def summary(result: Result, schedules: Sequence[Schedule], asked: int | None, ra
     """The figures, the first of `schedules` in full, and how the others differ from it."""
     problem, chosen = result.problem, schedules[0]
     facts = [*outcome.figures(result, chosen), ("Search", wording.search(result))]
+    if result.algorithm.startswith("Default(") and (picked := wording.wiring(result)):
+        facts.append(("Picked", picked))
     wide = max(len(name) for name, _ in facts)
     lines = [f"{name:{wide}}  {value}" for name, value in facts]
     for at, note in enumerate(problem.notes):
@@ -61,12 +64,19 @@ def summary(result: Result, schedules: Sequence[Schedule], asked: int | None, ra
     for at, lesson in enumerate(wording.lessons(result)):
         lines.append(f"{'' if at else 'Learned':{wide}}  {lesson}")
     lines.append("")
-    for title, caption, jobs in zip(
-        factory_titles(problem), wording.factory_lines(problem, chosen), chosen, strict=True
-    ):
+    captions, choices = wording.factory_lines(problem, chosen), choice_texts(problem, chosen)
+    for title, caption, jobs in zip(factory_titles(problem), captions, job_sequences(problem, chosen), strict=True):
         lines.append(f"{title}: {caption}")
         lines += _wrapped([problem.job_names[job] for job in jobs])
-    if asked or ranked_by:
+    if shared := [each for each in problem.timetable(chosen) if each.factory < 0] if problem.shared_names else []:
+        lines += [f"{machine_names(problem, shared)[shared[0].machine]}:"]
+        lines += _wrapped([problem.shared_names[each.job] for each in shared])
+    if choices or problem.entry_jobs is not None:
+        what = f"its {' and '.join(choices)}" if choices else "its times"
+        lines += ["", f"These are the jobs in the order of their starts. --out plan.csv lists each with {what}."]
+    if result.front:
+        lines += ["", *_front(result, schedules, ranked_by)]
+    elif asked or ranked_by:
         lines += ["", *_alternatives(result, schedules, ranked_by)]
     elif len(schedules) > 1:
         others = wording.counted(len(schedules) - 1, "other schedule")
@@ -79,6 +89,16 @@ def shortfall(found: int, asked: int) -> str:
         f"Found only {found} of the {asked} alternatives asked for. There may be no more; "
         "a longer search or a --tolerance may find some."
     )
+
+
+def _front(result: Result, schedules: Sequence[Schedule], ranked_by: str | None) -> list[str]:
+    problem = result.problem
+    rows = [["", *(wording.objective_name(problem, goal) for goal in problem.goals)]]
+    rows += [[str(number), *map(wording.figure, problem.values(each))] for number, each in enumerate(schedules, 1)]
+    widths = [max(map(len, column)) + 2 for column in zip(*rows, strict=True)]
+    title = f"A front of {wording.counted(len(schedules), 'schedule')}" + (f", by {ranked_by}" if ranked_by else "")
+    table = ("".join(map(str.rjust, row, widths)) for row in rows)
+    return [f"{title}. The first is shown above; --out front.html shows each.", *table]
 
 
 def _alternatives(result: Result, schedules: Sequence[Schedule], ranked_by: str | None) -> list[str]:

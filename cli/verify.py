@@ -1,6 +1,7 @@
 """`harmoflow verify`: price a saved result afresh, and compare with what it claims."""
 
 import math
+from itertools import repeat
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,7 +10,7 @@ from typer import Argument
 from .source import Reading, load, with_planning_options
 
 if TYPE_CHECKING:
-    from ..formats.results import StoredResult
+    from ..formats.stored import StoredResult
     from ..framework import Problem, Schedule
 
 
@@ -23,7 +24,7 @@ def verify(
 
     The problem and the objective default to the result's. So does the number of factories, if SOURCE gives none.
     """
-    from ..formats.results import StoredResult
+    from ..formats.stored import StoredResult
     from ..formats.text import printable
     from ..reports import outcome, wording
 
@@ -36,7 +37,9 @@ def verify(
     if stored.origin:
         lines.append(f"The sequences are {stored.origin}.")
     lines += [f"{name}: {text}." for name, text in outcome.timeliness(problem, chosen)]
-    if len(alternatives) > 1:
+    if points := sum(place.startswith("point") for place in stored.entries):
+        lines.append(f"Each schedule of the front is valid too, {points} in all.")
+    elif len(alternatives) > 1:
         lines.append(f"All {len(alternatives)} alternatives are valid too.")
     if known := wording.deviation(problem, chosen.objective):
         lines.append(f"Best known {known}.")
@@ -48,7 +51,7 @@ def verify(
 def _problem(source: str, stored: "StoredResult", reading: Reading) -> "Problem":
     from ..planning.replanning import at_moment
 
-    then = {"problem": stored.variant, "objective": stored.objective}
+    then = {"problem": stored.variant, "objective": stored.objective if stored.then else ",".join(stored.goals)}
     if "objective" not in reading:
         then["then"] = stored.then or "none"
     problem = load(source, {key: value for key, value in then.items() if value} | reading, stored, same_lines=True)
@@ -60,12 +63,15 @@ def _checked(stored: "StoredResult", problem: "Problem", place: str) -> "Schedul
     from ..reports.wording import figure
 
     schedule, entry = stored.schedule(problem, place), stored.entries[place]
-    claims = [(place, entry.objective, schedule.objective)]
+    claims = [(place, problem.objective, entry.objective, schedule.objective)]
+    if entry.objectives and stored.goals == problem.goals:
+        claims += zip(repeat(place), problem.goals, entry.objectives, problem.values(schedule), strict=False)
     if costs := entry.costs:
         if len(costs) != len(schedule):
             raise InputError(f"{stored.path}: {place} states {len(costs)} costs for {len(schedule)} factories")
-        claims += [(f"factory {at + 1} of {place}", cost, schedule.costs[at]) for at, cost in enumerate(costs)]
-    for what, claimed, actual in claims:
+        for at, cost in enumerate(costs):
+            claims.append((f"factory {at + 1} of {place}", problem.objective, cost, schedule.costs[at]))
+    for what, goal, claimed, actual in claims:
         # Whole numbers must be equal, however large; decimals may differ by rounding.
         if claimed is None or claimed == actual:
             continue
@@ -73,7 +79,7 @@ def _checked(stored: "StoredResult", problem: "Problem", place: str) -> "Schedul
             continue
         cause = "; it was made for other data, or the source was read with other options"
         raise InputError(
-            f"{stored.path} is wrong: {what} states {problem.objective} {figure(claimed)} but has {figure(actual)}"
+            f"{stored.path} is wrong: {what} states {goal} {figure(claimed)} but has {figure(actual)}"
             + (cause if _other_data(stored, problem) else "")
         )
     return schedule

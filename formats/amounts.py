@@ -42,7 +42,7 @@ def values(table: Table, columns: Sequence[Column], options: Options) -> tuple[n
 def _parse(table: Table, column: Column, options: Options) -> dict[str, tuple[str, str | None]]:
     """The number and unit of each distinct cell."""
     nouns = {"due": "due date", "release": "release date", "weights": "weight", "quantity": "quantity"}
-    nouns["speed"] = "speed"
+    nouns |= {role: role for role in ("speed", "size", "number")}
     noun = nouns.get(column.role or "", "time")
     found: dict[str, tuple[str, str | None]] = {}
     for cell in dict.fromkeys(column.cells):
@@ -73,9 +73,7 @@ def _parse(table: Table, column: Column, options: Options) -> dict[str, tuple[st
             cause = f"{quoted(cell)} is not a time; {mend}"
         else:
             kind = "a calendar date" if is_date(cell) else f"not a {noun}"
-            mend = (
-                "a number" if noun in ("weight", "quantity", "speed") else "the working time from the start of the plan"
-            )
+            mend = "the working time from the start of the plan" if noun.endswith("date") else "a number"
             mend = CALENDAR if is_date(cell) and noun.endswith("date") else f"enter {mend}"
             cause = f"{quoted(cell)} is {kind}; {mend}, or pass {ignore}"
         raise InputError(f"{table.where(column, cell)}: {cause}")

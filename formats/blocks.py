@@ -14,7 +14,7 @@ from .grid import Column, Row, Table
 from .instance import DATA, Instance, counted, tidy
 from .options import COLUMN_OPTIONS, Options
 from .parallel import are_counts
-from .refusals import flexible_job_shop, hybrid, unknown_layout
+from .refusals import flexible_job_shop, unknown_layout
 
 Shape = tuple[int, int]  # rows, and numbers in each
 
@@ -87,11 +87,14 @@ def _with_counts(blocks: Blocks, jobs: int, machines: int) -> Instance | None:
         counts, found = blocks.numbers(line)[0], blocks.numbers(times)
         if shape == (jobs, machines) and np.array_equal(found.sum(axis=0), counts):
             return None  # a total
-        if counts.max() == 1 and shape == (jobs, machines):
+        across = shape != (jobs, machines) or (jobs == machines and blocks.options.jobs_in == "columns")
+        if counts.max() == 1 and not across and blocks.options.problem != "hybrid":
             return Instance("", found, layout="one machine at each stage")
-        if counts.max() <= 10 or counts.mean() < found.mean() / 2:
-            evidence = f"row {line[0].number} seems to count the machines at each of the {machines} stages"
-            raise hybrid(blocks.table.source, evidence, "if it is a job, correct the size line")
+        if counts.max() <= 10 or counts.mean() < found.mean() / 2 or blocks.options.problem == "hybrid":
+            if blocks.options.problem is None:
+                blocks.table.notes.append(f"row {line[0].number} is taken for the number of machines at each stage")
+            times_of_jobs = found.T.copy() if across else found
+            return Instance("", times_of_jobs, data={"parallel": counts}, layout="parallel machines at each stage")
     return None
 
 

@@ -63,7 +63,7 @@ def assign(table: Table, options: Options) -> None:
     dropped = listed(options.ignore)
     for column in table.columns:
         guess = headings.role(column.heading) if column.heading else None
-        if guess in stated.values() or (guess in DATA and guess in dropped):
+        if guess in stated.values() or (guess in ("due", "weights", "release") and guess in dropped):
             guess = "stage" if guess == "stage" else "other"
         if topic(column.heading) in ("allowed", "pinned"):
             guess = "ignored" if "allowed" in dropped else "other"
@@ -89,7 +89,7 @@ def machine_columns(table: Table, options: Options) -> list[Column]:
             if column not in machines:
                 column.role = "text" if _is_text(column) else "other"
         return machines
-    _refuse_machine_names(table)
+    _refuse_machine_names(table, options)
     for column in having(table, "machine", "stage"):
         fixed = (
             column.role == "machine" and len(set(column.cells)) == 1 < len(column.cells) and having(table, "numbered")
@@ -119,7 +119,7 @@ def machine_columns(table: Table, options: Options) -> list[Column]:
     return machines
 
 
-def _refuse_machine_names(table: Table) -> None:
+def _refuse_machine_names(table: Table, options: Options) -> None:
     """Refuse columns "Machine of step 1", "Machine of step 2" and so on, if they differ by job."""
     pairs = [(a, b) for a, b in pairwise(table.columns) if a.role == "numbered" and senses(b.heading)[:1] == ("time",)]
     for machine, time in pairs if len(pairs) > 1 else ():  # Machine 1, Time 1, Machine 2, Time 2
@@ -128,8 +128,11 @@ def _refuse_machine_names(table: Table) -> None:
     if len(steps) > 1 and len({headings.stem(column.heading) for column in steps}) == 1:
         used = [set(column.cells) - BLANKS for column in steps]
         for column in [column for column, names in zip(steps, used, strict=True) if len(names) > 1]:
-            shop = hybrid if sum(map(len, used)) == len(set.union(*used)) else job_shop
-            raise shop(table.source, f"the machine in {table.name(column)} differs by job")
+            evidence = f"the machine in {table.name(column)} differs by job"
+            if sum(map(len, used)) > len(set.union(*used)) or options.problem == "job-shop":
+                raise job_shop(table.source, evidence)
+            mend = "list the columns of times with --machines and pass --parallel, or pass --problem job-shop"
+            raise hybrid(table.source, evidence, f"{mend} if each job must stay on its machines")
 
 
 def fill_down(table: Table, column: Column) -> None:

@@ -28,6 +28,7 @@ from .topics import topic
 from .vocabulary import sense
 
 _UNITS = ("date", *headings.SECONDS)  # in a row under the header
+_ONE_ORDER = "routings must keep one order of the stations, so correct the steps, or give a row for each operation"
 _BESIDE = ("routings", "changeovers", "lines", "calendar", "shifts", "holidays", "downtime")
 
 
@@ -226,7 +227,7 @@ def _one_order(table: Table, station: Column, routes: Sequence[Mapping[str, int]
     except CycleError as error:
         before, after = max(pairwise(error.args[1]), key=rows.__getitem__)
         evidence = f"{quoted(after)} follows {quoted(before)} here, and comes before it for other products"
-        raise job_shop(table.where(station, rows[before, after]), evidence, "else correct the steps") from None
+        raise job_shop(table.where(station, rows[before, after]), evidence, _ONE_ORDER) from None
 
 
 def _run_times(table: Table, column: Column, options: Options, notes: list[str]) -> np.ndarray:

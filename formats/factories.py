@@ -15,9 +15,11 @@ from .cells import BLANKS, is_number
 from .columns import fill_down, having
 from .details import joined
 from .grid import Column, Grid, Row, Table
-from .instance import TITLES, Instance, tidy
+from .instance import DATA, TITLES, Instance, tidy
 from .options import Options, quoted
 from .vocabulary import words
+
+_OF_JOBS = ("due", "weights", "release")
 
 
 def is_factory(label: str) -> bool:
@@ -123,15 +125,17 @@ def stacked(instances: Mapping[str, Instance], source: str) -> Instance:
     if len(instances) * len(jobs) * first.machines > limits.TIMES:
         raise InputError(f"{source}: the table is past the limit of {limits.TIMES:,} times; split it")
     index = {name: job for job, name in enumerate(jobs)}
-    times = np.zeros((len(instances), len(jobs), first.machines))
+    times = np.zeros((len(instances), len(jobs), first.times.shape[1]))
     allowed = np.zeros((len(jobs), len(instances)), bool)
-    data = {key: np.full(len(jobs), np.nan) for key in TITLES if any(key in one.data for one in instances.values())}
+    data = {key: np.full(len(jobs), np.nan) for key in _OF_JOBS if any(key in one.data for one in instances.values())}
     for factory, instance in enumerate(instances.values()):
         rows = np.array([index[name] for name in instance.job_labels])
+        for key in sorted({*instance.data, *first.data} - data.keys()):
+            alike = np.array_equal(instance.data.get(key, ()), first.data.get(key, ()))
+            if not alike or ("job" in DATA[key].shape and instance.job_labels != jobs):
+                raise InputError(f"{source}: {TITLES[key]} cannot differ by factory; give each factory the same")
         times[factory, rows], allowed[rows, factory] = instance.times, True
-        for key, values in instance.data.items():
-            if values.ndim > 1:
-                raise InputError(f"{source}: {TITLES[key]} cannot differ by factory; use the JSON form")
+        for key, values in ((key, instance.data[key]) for key in data if key in instance.data):
             for job in rows[~np.isnan(data[key][rows]) & (data[key][rows] != values)]:
                 raise _uneven(source, jobs[job], "several", key)
             data[key][rows] = values
@@ -139,7 +143,7 @@ def stacked(instances: Mapping[str, Instance], source: str) -> Instance:
         for job in np.flatnonzero(np.isnan(values)):
             raise _uneven(source, jobs[job], "none of the", key)
     whole = replace(first, times=tidy(times), factories=len(instances), job_names=first.job_names and jobs)
-    whole.source, whole.data = source, {key: tidy(values) for key, values in data.items()}
+    whole.source, whole.data = source, first.data | {key: tidy(values) for key, values in data.items()}
     whole.orders = joined(list(instances.values()), jobs)
     whole.set_aside = list(dict.fromkeys(item for one in instances.values() for item in one.set_aside))
     whole.notes = list(dict.fromkeys(note for one in instances.values() for note in one.notes))

@@ -82,6 +82,7 @@ class Table:
     across: bool = False
     size: tuple[int, int] | None = None
     factories: int | None = None
+    parallel: list[int] | None = None  # each stage's machines, if the size line counts them
     set_aside: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 

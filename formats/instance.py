@@ -3,28 +3,55 @@
 import inspect
 import re
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..framework.errors import InputError
+from .names import variant_name
 from .text import printable
 
 if TYPE_CHECKING:
     from ..framework import Problem
     from .grid import Grid, Table
 
-DATA = ("due", "weights", "release", "transport", "allowed", "setups")
+
+class Kind(NamedTuple):
+    """Data besides the times. Each is a keyword of the problems that take it."""
+
+    title: str
+    #: What each of its axes counts. "any" is left to the problem to check.
+    shape: tuple[str, ...]
+    #: The problem that a source with such data is, unless it is told another.
+    problem: str | None = None
+
+
+DATA = {
+    "due": Kind("due dates", ("job",)),
+    "weights": Kind("weights", ("job",)),
+    "release": Kind("release dates", ("job",)),
+    "transport": Kind("transport times", ("factory",)),
+    "allowed": Kind("allowed factories", ("job", "factory")),
+    "setups": Kind("setup times", ("machine", "job", "job"), "setups"),
+    "routes": Kind("the routes of a job shop", ("job", "machine"), "job-shop"),
+    "parallel": Kind("counts of parallel machines", ("machine",), "hybrid"),
+    "products": Kind("the product of each part", ("job",), "assembly"),
+    "assembly": Kind("assembly times", ("any",), "assembly"),
+    "capacities": Kind("batch capacities", ("machine",), "batching"),
+    "sizes": Kind("job sizes", ("job",), "batching"),
+    "speeds": Kind("speeds", ("any",), "speeds"),
+    "power": Kind("working power", ("machine", "any"), "speeds"),
+    "idle_power": Kind("idle power", ("machine",), "speeds"),
+}
+TITLES = {key: kind.title for key, kind in DATA.items()}
 #: The objectives that count due dates and weights.
 DATED = ("tardiness", "late-jobs", "max-tardiness")
-TITLES = {
-    "due": "due dates",
-    "weights": "weights",
-    "release": "release dates",
-    "transport": "transport times",
-    "allowed": "allowed factories",
-    "setups": "setup times",
+_HOW_TO_GIVE = {
+    "routes": "give a table with the columns Job, Step, Machine and Time, or pairs of a machine and a time",
+    "parallel": 'add a row "Machines" with each stage\'s count, or pass --parallel',
+    "assembly": 'add the columns "Product" and "Assembly time"',
+    "capacities": 'add a row "Batch capacity", or pass --capacities',
 }
 
 
@@ -44,7 +71,7 @@ class Details:
 
 @dataclass
 class Instance:
-    """`times` is [job][machine], or [factory][job][machine]. The other data is shaped as the problems take it."""
+    """`times` is [job][machine], or [factory][job][machine]. With routes, its columns are the jobs' steps."""
 
     format: str
     times: np.ndarray
@@ -61,6 +88,7 @@ class Instance:
     set_aside: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     factory_names: list[str] | None = None
+    product_names: list[str] | None = None
     #: The objective that breaks ties.
     then: str | None = None
     #: Of a table: its columns other than the times, with a row for each job, and what reports show of them.
@@ -77,7 +105,15 @@ class Instance:
 
     @property
     def machines(self) -> int:
+        if "routes" in self.data:
+            return len(self.machine_names or range(int(self.data["routes"].max()) + 1))
         return self.times.shape[-1]
+
+    @property
+    def kind(self) -> str:
+        """The name of the problem that it is solved as."""
+        implied = (DATA[key].problem for key in self.data if DATA[key].problem)
+        return self.problem or next(implied, None) or ("speeds" if "energy" in str(self.goal) else "dpfsp")
 
     @property
     def job_labels(self) -> list[str]:
@@ -125,16 +161,17 @@ class Instance:
         if self.dated:
             mend = "use `harmoflow solve` or harmoflow.planning.read_orders, or choose one sheet with --sheet"
             raise InputError(f"{self.source} is an order book that is planned on a calendar; {mend}")
-        name = self.problem or ("setups" if "setups" in self.data else "dpfsp")
-        kind = lookup("problem", name)
+        kind = lookup("problem", self.kind)
         accepted, required = _keywords(kind)
         offered: dict[str, object] = {"factories": self.factories or 1, "objective": self.goal, **self.data}
         offered |= {"job_names": self.job_names, "machine_names": self.machine_names, "label": self.label}
+        offered["product_names"] = self.product_names
         keywords = {key: value for key, value in offered.items() if value is not None and key in accepted}
-        refusal = f"{self.source}: the problem {name!r}"
+        refusal = f"{self.source}: the problem {self.kind!r}"
         if missing := sorted(required - keywords.keys()):
             needs = ", ".join(TITLES.get(key, key) for key in missing)
-            raise InputError(f"{refusal} needs {needs}, which this source does not give")
+            mend = f"; {_HOW_TO_GIVE[missing[0]]}" if missing[0] in _HOW_TO_GIVE else ""
+            raise InputError(f"{refusal} needs {needs}, which this source does not give{mend}")
         if "factories" not in accepted and (self.factories or 1) > 1:
             raise InputError(f"{refusal} takes no factory count, so it cannot have {self.factories} factories")
         own = getattr(kind, "objective", "makespan")
@@ -142,7 +179,8 @@ class Instance:
             raise InputError(f"{refusal} has no choice of objective, so it cannot minimise {self.objective!r}")
         for key in [key for key in self.data if key not in accepted]:
             if key not in ("due", "weights") or (self.objective or own) in DATED:
-                mend = f"choose a problem that does, or pass --ignore {key}"
+                example = f", such as {DATA[key].problem}" if DATA[key].problem else ""
+                mend = f"choose a problem that does{example}" + f", or pass --ignore {key}" * (key != "routes")
                 raise InputError(f"{refusal} does not take {TITLES[key]}, and they change the answer; {mend}")
             self.set_aside.append(f"{TITLES[key]} (the problem takes none)")
             del self.data[key]
@@ -155,13 +193,24 @@ class Instance:
     def annotated(self, problem: "Problem") -> "Problem":
         """The problem with what only reports need."""
         notes = tuple(printable(f"{remark[0].upper()}{remark[1:]}.") for remark in self._remarks(100))
-        names = tuple(self.factory_names or ())
+        notes, names = (*notes, *problem.notes), tuple(self.factory_names or ())
         if all(re.fullmatch(rf"(?i)(factory ?|f)?{number}", name) for number, name in enumerate(names, 1)):
             names = ()  # they only count
         for name, value in {"notes": notes, "factory_names": names, "unit": self.unit, "details": self.details}.items():
             if value:
                 setattr(problem, name, value)
         return problem
+
+
+def instance_of(problem: "Problem") -> Instance:
+    """The data of a problem that has `times`."""
+    found = {key: getattr(problem, key) for key in DATA if getattr(problem, key, None) is not None}
+    data = {key: np.asarray(value) if key == "allowed" else tidy(value) for key, value in found.items()}
+    instance = Instance("", tidy(problem.times), problem.factories, data, list(problem.job_names), label=problem.label)
+    instance.machine_names = list(map(str, getattr(problem, "machine_names", ()))) or None
+    instance.product_names = list(getattr(problem, "product_names", ())) or None
+    instance.problem, instance.objective = variant_name(problem), problem.aim
+    return instance
 
 
 def _keywords(kind: type) -> tuple[set[str], set[str]]:

@@ -11,11 +11,12 @@ from .options import quoted
 
 VERSION = 1
 _TEXTS = ("label", "problem", "objective", "unit")
-_KEYS = ("format", "factories", "job_names", "machine_names", "times", *_TEXTS, *DATA)
+_NAMES = ("job_names", "machine_names", "product_names")
+_KEYS = ("format", "factories", *_NAMES, "times", *_TEXTS, *DATA)
 
 
 def to_json(instance: Instance) -> str:
-    fields = {name: getattr(instance, name) for name in (*_TEXTS, "factories", "job_names", "machine_names")}
+    fields = {name: getattr(instance, name) for name in (*_TEXTS, "factories", *_NAMES)}
     arrays = {name: array.tolist() for name, array in {"times": instance.times, **instance.data}.items()}
     items = {"format": VERSION, **fields, **arrays}.items()
     return "{\n" + ",\n".join(f'  "{key}": {json.dumps(value)}' for key, value in items if value is not None) + "\n}\n"
@@ -58,11 +59,7 @@ def _instance(fields: object) -> Instance:
         raise InputError(f'"format" is {json.dumps(version)[:60]}, but must be the number {VERSION}, without quotes')
     for key in sorted(fields.keys() - set(_KEYS)):
         raise unknown("key", key[:60], _KEYS)
-    shape: list[int] = []
-    inner = fields["times"]
-    while isinstance(inner, list) and len(shape) < 3:
-        shape.append(len(inner))
-        inner = inner[0] if inner else None
+    shape = _shape(fields["times"])
     if len(shape) < 2:
         raise InputError('"times" must be a list of jobs, each a list of its times on the machines')
     jobs, machines = shape[-2:]
@@ -78,10 +75,17 @@ def _instance(fields: object) -> Instance:
     count = 1 if factories is None else factories
     limits.check_size('"times"', jobs, machines, count)
     instance = Instance("JSON", _array(fields, "times", (count, jobs, machines)[-len(shape) :]), factories)
-    shapes = {"transport": (count,), "allowed": (jobs, count), "setups": (machines, jobs, jobs)}
-    instance.data = {key: _array(fields, key, shapes.get(key, (jobs,))) for key in DATA if fields.get(key) is not None}
-    instance.job_names = _names(fields, "job_names", jobs)
-    instance.machine_names = _names(fields, "machine_names", machines)
+    lengths = {"job": jobs, "machine": machines, "factory": count}
+    for key in (key for key in DATA if fields.get(key) is not None):
+        axes, found = DATA[key].shape, _shape(fields[key])
+        if key == "power" and len(found) == 1:  # one list for all machines
+            axes = axes[1:]
+        instance.data[key] = _array(fields, key, tuple(lengths.get(axis, found[-1] if found else 1) for axis in axes))
+    if "routes" in instance.data:
+        machines = len(fields["machine_names"]) if _shape(fields.get("machine_names")) else instance.machines
+        limits.check_size('"routes"', machines=max(machines, 1))
+    for key, length in zip(_NAMES, (jobs, machines, len(instance.data.get("assembly", ()))), strict=True):
+        setattr(instance, key, _names(fields, key, length))
     for key in _TEXTS:
         if not isinstance(fields.get(key), str | None):
             raise InputError(f'"{key}" must be text, not {quoted(fields[key])}')
@@ -89,9 +93,18 @@ def _instance(fields: object) -> Instance:
     return instance
 
 
+def _shape(value: object) -> list[int]:
+    """The lengths of nested lists, by the first item of each."""
+    shape: list[int] = []
+    while isinstance(value, list) and len(shape) < 3:
+        shape.append(len(value))
+        value = value[0] if value else None
+    return shape
+
+
 def _array(fields: dict[str, object], key: str, shape: tuple[int, ...]) -> np.ndarray:
     kinds, most = ((bool, int), 1) if key == "allowed" else ((int, float), limits.VALUE)
-    least = -most if key == "due" else 0
+    least = {"due": -most, "routes": -1}.get(key, 0)
 
     def check(value: object, path: str, lengths: tuple[int, ...]) -> None:
         if not isinstance(value, list) or len(value) != lengths[0]:
@@ -101,7 +114,7 @@ def _array(fields: dict[str, object], key: str, shape: tuple[int, ...]) -> np.nd
             if len(lengths) > 1:
                 check(item, f"{path}[{index}]", lengths[1:])
             elif type(item) not in kinds or not least <= item <= most:
-                wanted = "true or false" if key == "allowed" else f"a number from {'-1e15' if least else 0} to 1e15"
+                wanted = "true or false" if key == "allowed" else f"a number from {least:g} to 1e15".replace("+", "")
                 raise InputError(f"{path}[{index}] is {json.dumps(item)[:60]}, but must be {wanted}")
 
     check(fields[key], key, shape)

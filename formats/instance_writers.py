@@ -11,17 +11,18 @@ import numpy as np
 
 from ..framework.errors import InputError, unknown
 from .atomic import written
-from .instance import DATA, TITLES, Instance, tidy
+from .instance import DATA, TITLES, Instance, instance_of
 from .instance_json import to_json
-from .names import machine_names, variant_name
 from .options import Options
 from .reading import read_instance
+from .research import SHOP_BLOCKS
 from .text import Cell, Rows, printable, spreadsheet_text
 
 if TYPE_CHECKING:
     from ..framework import Problem
 
 _HEADINGS = {"release": "Release", "due": "Due", "weights": "Weight"}
+_MACHINE_ROWS = {"parallel": "Number of machines", "capacities": "Batch capacity"}
 
 
 def write_instance(problem: "Problem", path: str | os.PathLike[str], format: str | None = None) -> None:
@@ -30,16 +31,11 @@ def write_instance(problem: "Problem", path: str | os.PathLike[str], format: str
     `format` is json, csv, tsv, xlsx, operations, matrix, taillard, or-library, vrf or naderi-ruiz. By default it is
     the extension. Only JSON also keeps the variant and the objective.
     """
-    if (times := getattr(problem, "times", None)) is None:
+    if getattr(problem, "times", None) is None:
         raise InputError(f"cannot write {path}: a {type(problem).__name__} has no processing times")
     if hasattr(problem, "book"):
         raise InputError(f"cannot write {path}: no format of an instance holds a calendar; keep the order book")
-    found = {key: getattr(problem, key) for key in DATA if getattr(problem, key, None) is not None}
-    instance = Instance("", tidy(times), problem.factories, label=problem.label)
-    instance.data = {key: np.asarray(value) if key == "allowed" else tidy(value) for key, value in found.items()}
-    instance.job_names, instance.machine_names = list(problem.job_names), machine_names(problem, ()) or None
-    instance.problem, instance.objective = variant_name(problem), problem.aim
-    write(instance, path, format)
+    write(instance_of(problem), path, format)
 
 
 def write(instance: Instance, path: str | os.PathLike[str], format: str | None = None) -> None:
@@ -63,7 +59,7 @@ def write(instance: Instance, path: str | os.PathLike[str], format: str | None =
 
 def _reads_back(path: Path, instance: Instance) -> bool:
     try:
-        again = read_instance(path, Options())
+        again = read_instance(path, Options(problem=instance.kind if instance.kind in ("job-shop", "hybrid") else None))
     except InputError:
         return False
     same = again.times.shape == instance.times.shape and again.data.keys() == instance.data.keys()
@@ -93,8 +89,17 @@ def _taillard(instance: Instance) -> str:
     return size + _lines(instance.times.T.tolist())
 
 
+def _steps(instance: Instance) -> list[list[tuple[int, int, float]]]:
+    """For each job its steps, each as its number, its machine and its time."""
+    routes = instance.data.get("routes", np.broadcast_to(np.arange(instance.times.shape[1]), instance.times.shape))
+    jobs = (enumerate(zip(*own, strict=True), 1) for own in zip(routes.tolist(), instance.times.tolist(), strict=True))
+    return [[(number, machine, time) for number, (machine, time) in steps if machine >= 0] for steps in jobs]
+
+
 def _pairs(instance: Instance, count: Iterable[list[int]] = ()) -> str:
-    pairs = ([number for pair in enumerate(times) for number in pair] for times in instance.times.tolist())
+    if (instance.data.get("routes", np.zeros(1)) < 0).any() or instance.machines != instance.times.shape[1]:
+        raise InputError("the research layouts give each job a step for each machine; write operations or JSON")
+    pairs = ([number for _, *pair in steps for number in pair] for steps in _steps(instance))
     text = _lines([[instance.jobs, instance.machines], *count, *pairs])
     data = {key: array.tolist() for key, array in instance.data.items()}
     if min(data.get("due", [0])) < 0:
@@ -108,6 +113,10 @@ def _pairs(instance: Instance, count: Iterable[list[int]] = ()) -> str:
         text += "Duedate\n" + _lines([due] for due in data["due"])
     if "setups" in data:
         text += "SSD\n" + "".join(f"M{machine}\n" + _lines(table) for machine, table in enumerate(data["setups"]))
+    for title, key in SHOP_BLOCKS.items():
+        if key in data:
+            rows = np.broadcast_to(data[key], (instance.machines if key == "power" else 1, np.shape(data[key])[-1]))
+            text += f"{title.title()}\n" + _lines(rows.tolist())
     return text
 
 
@@ -125,9 +134,11 @@ def _table(instance: Instance, operations: bool = False) -> Rows:
     extras = {_HEADINGS[key]: instance.data[key].tolist() for key in _HEADINGS if key in instance.data}
     rows: Rows = [["Factories", count]] if (count := instance.factories or 1) > 1 else []
     rows.append(["Job", *(["Step", "Machine", "Time"] if operations else machines), *extras])
-    for job, times in enumerate(instance.times.tolist()):
-        steps = [[k + 1, machines[k], time] for k, time in enumerate(times)] if operations else [times]
-        rows += [[jobs[job], *cells, *(values[job] for values in extras.values())] for cells in steps]
+    for job, steps in enumerate(_steps(instance)):
+        own = [[k, machines[on], time] for k, on, time in steps] if operations else [[time for *_, time in steps]]
+        rows += [[jobs[job], *cells, *(values[job] for values in extras.values())] for cells in own]
+    for key in (key for key in _MACHINE_ROWS if key in instance.data):
+        rows.append([_MACHINE_ROWS[key], *instance.data[key].tolist(), *[""] * len(extras)])
     return rows
 
 
@@ -157,16 +168,19 @@ class Writer(NamedTuple):
     holds: tuple[str, ...] = ()
 
 
-_TABLE = ("factories", *_HEADINGS)
+_TABLE = ("factories", *_HEADINGS, *_MACHINE_ROWS)
+_PAIRS = (*_HEADINGS, "setups", "routes", *SHOP_BLOCKS.values())
 WRITERS = {
     "json": Writer(to_json, ("factories", *DATA)),
     "csv": Writer(lambda instance: _delimited(_table(instance), ","), _TABLE),
     "tsv": Writer(lambda instance: _delimited(_table(instance), "\t"), _TABLE),
     "xlsx": Writer(_workbook, _TABLE),
-    "operations": Writer(lambda instance: _delimited(_table(instance, operations=True), ","), _TABLE),
+    "operations": Writer(
+        lambda instance: _delimited(_table(instance, operations=True), ","), ("factories", *_HEADINGS, "routes")
+    ),
     "matrix": Writer(_matrix, ("factories",)),
     "taillard": Writer(_taillard),
-    "or-library": Writer(_or_library),
-    "vrf": Writer(_pairs, (*_HEADINGS, "setups")),
-    "naderi-ruiz": Writer(_pairs_with_factories, (*_TABLE, "setups")),
+    "or-library": Writer(_or_library, ("routes",)),
+    "vrf": Writer(_pairs, _PAIRS),
+    "naderi-ruiz": Writer(_pairs_with_factories, ("factories", *_PAIRS)),
 }

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -11,9 +11,18 @@ if TYPE_CHECKING:
 
 def machine_names(problem: Problem, operations: Sequence[Operation]) -> list[str]:
     """A name for each machine of the problem, and for any further one that its timetable uses."""
-    known = [str(name) for name in getattr(problem, "machine_names", ())]
+    known = [str(name) for name in getattr(problem, "resource_names", getattr(problem, "machine_names", ()))]
     count = max((operation.machine + 1 for operation in operations), default=0)
     return known + [f"M{machine + 1}" for machine in range(len(known), count)]
+
+
+def job_sequences(problem: Problem, schedule: Iterable[Sequence[int]]) -> list[list[int]]:
+    """Each factory's jobs in the order in which they start."""
+    if problem.entry_jobs is None:
+        return list(map(list, schedule))
+    from ..framework.representation import canonical
+
+    return [problem.jobs_in(entries) for entries in canonical(problem, problem.schedule(schedule))]
 
 
 def factory_labels(problem: Problem) -> list[str]:

@@ -1,6 +1,7 @@
 """Tables with one row per operation: a job, a machine and a time."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from difflib import get_close_matches
 
@@ -17,7 +18,8 @@ from .grid import Column, Table
 from .instance import TITLES, Instance, tidy
 from .job_data import job_data, set_aside
 from .options import Options, quoted
-from .steps import number_of, refuse_choices, refuse_routes, route_of, step_column
+from .refusals import flexible_job_shop
+from .steps import has_own_routes, in_number_order, in_order, route_of, stages_of, step_column
 from .vocabulary import words
 
 
@@ -48,58 +50,110 @@ def read_operations(table: Table, options: Options) -> Instance:
             raise InputError(f"{table.source}, {table.name(column)}: this may change the schedule; {mend}")
     for column in filter(None, (job, factory)):
         fill_down(table, column)
-    jobs, rows = _numbered(table, job)
-    machines, columns = _numbered(table, machine)
-    factories, layers = _numbered(table, factory) if factory else ([""], np.zeros_like(rows))
-    runs = (layers * len(jobs) + rows).tolist()  # of one job through one factory
-    step = step_column(table, [c for c in (*stages, *unknown) if c not in (machine, time, job)], runs)
+    step = step_column(table, [c for c in (*stages, *unknown) if c not in (machine, time, job)], _runs(job, factory))
+    counts: dict[str, int] = {}
     if not options.machines:
-        refuse_choices(table, [step] if step else [c for c in stages if c is not machine], machine, runs)
-    limits.check_size(table.source, len(jobs), len(machines), len(factories))
-    if len(factories) * len(jobs) * len(machines) > limits.TIMES:
-        raise InputError(f"{table.source}: the table is past the limit of {limits.TIMES:,} times; split it")
+        candidates = [step] if step else [c for c in stages if c is not machine]
+        machine, counts = stages_of(table, candidates, machine, time, _runs(job, factory), options)
+    rows = _Rows(table, job, machine, factory)
     found, data, unit = job_data(table, [time], options)
-
-    shape = len(factories), len(jobs), len(machines)
-    places = np.ravel_multi_index((layers, rows, columns), shape)
-    order = np.argsort(places, kind="stable")
-    if len(repeats := np.flatnonzero(np.diff(places[order]) == 0)):
-        first, again = int(order[repeats[0]]), int(order[repeats[0] + 1])
-        cause = f"job {quoted(job.cells[again])} is on {quoted(machine.cells[again])} again, as in {table.line(first)}"
-        mend = "keep one row with the whole time, since a route that returns to a machine is that of a job shop"
-        raise InputError(f"{table.where(machine, again)}: {cause}; {mend}")
-    times = np.full(shape, np.nan)
-    times.flat[places] = found[:, 0]
-    allowed = ~np.isnan(times).all(axis=2)
-    missing = np.argwhere(np.isnan(times) & allowed[:, :, None])
-    if len(missing) and not (options.empty or options.dated):
-        if not options.machines and (step or None in map(number_of, machines)):
-            refuse_routes(table, machine, step, runs)
-        layer, row, gap = missing[0]
-        cause = f"job {quoted(jobs[row])} has no operation on {quoted(machines[gap])}"
-        mend = f"add the missing row, or pass --empty zero if there is no work to do ({ZERO})"
-        own = [name for name, time in zip(machines, times[layer, row], strict=True) if not np.isnan(time)]
-        for near in get_close_matches(machines[gap], own, n=1, cutoff=0.7):
-            if headings.stem(near) != headings.stem(machines[gap]):
-                mend = f"if {quoted(near)} is that machine, spell both alike; else {mend}"
-        raise InputError(f"{table.where(job, jobs[row])}: {cause}; {mend}")
-    if len(missing) and options.dated:
-        table.notes.append("an order skips each station for which it has no row")
-    elif len(missing):
-        table.notes.append(f"a missing operation is a time of 0, and {ZERO}")
-
-    route = route_of(table, machine, step, machines, runs, columns.tolist(), options)
-    times = np.nan_to_num(times[:, :, route])
-    instance = Instance("", tidy(times if len(factories) > 1 else times[0]), job_names=jobs, unit=unit)
-    instance.machine_names = [machines[index] for index in route]
-    instance.data = {key: _per_job(table, key, data[key], rows, jobs) for key in TITLES if key in data}
-    if len(factories) > 1:
-        instance.factories = len(factories)
-        table.notes += restrict(instance, factories, allowed.T.copy())
-    set_aside(table, [job, machine, time, step, factory if len(factories) > 1 else None])
-    instance.orders = one_row_each(table, [job, machine, time, step, factory], rows.tolist())
+    is_asked = options.problem in ("job-shop", "open-shop")
+    if not options.machines and (is_asked or has_own_routes(machine, step, rows.runs)):
+        if counts:
+            raise flexible_job_shop(table.source, "the jobs have routes of their own, and a choice of machines")
+        instance = rows.by_step(found[:, 0], step)
+    else:
+        instance = rows.by_machine(found[:, 0], step, options)
+    if counts:
+        instance.data["parallel"] = np.array([counts[name] for name in instance.machine_labels])
+    instance.job_names, instance.unit = rows.job_names, unit
+    instance.data |= {key: _per_job(table, key, data[key], rows.jobs, rows.job_names) for key in TITLES if key in data}
+    if len(rows.factory_names) > 1:
+        instance.factories = len(rows.factory_names)
+        table.notes += restrict(instance, rows.factory_names, rows.allowed.T.copy())
+    else:
+        instance.times = instance.times[0]
+    set_aside(table, [job, machine, time, step, factory if instance.factories else None])
+    instance.orders = one_row_each(table, [job, machine, time, step, factory], rows.jobs.tolist())
     instance.set_aside, instance.notes = table.set_aside, table.notes
     return instance
+
+
+def _runs(job: Column, factory: Column | None) -> list[int]:
+    """For each row, a number that it shares with the others of its job in its factory."""
+    numbers: dict[object, int] = {}
+    cells = zip(job.cells, factory.cells, strict=True) if factory else job.cells
+    return [numbers.setdefault(cell, len(numbers)) for cell in cells]
+
+
+class _Rows:
+    """The job, the machine and the factory of each row, as indices into their names."""
+
+    def __init__(self, table: Table, job: Column, machine: Column, factory: Column | None) -> None:
+        self.table, self.job, self.machine, self.runs = table, job, machine, _runs(job, factory)
+        self.job_names, self.jobs = _numbered(table, job)
+        self.machine_names, self.machines = _numbered(table, machine)
+        self.factory_names, self.factories = _numbered(table, factory) if factory else ([""], np.zeros_like(self.jobs))
+        self.allowed = np.zeros(self._shape(len(self.machine_names))[:2], bool)
+        self.allowed[self.factories, self.jobs] = True
+
+    def _shape(self, columns: int) -> tuple[int, int, int]:
+        shape = len(self.factory_names), len(self.job_names), columns
+        limits.check_size(self.table.source, shape[1], columns, shape[0])
+        if shape[0] * shape[1] * columns > limits.TIMES:
+            raise InputError(f"{self.table.source}: the table is past the limit of {limits.TIMES:,} times; split it")
+        return shape
+
+    def by_step(self, found: np.ndarray, step: Column | None) -> Instance:
+        """A job shop."""
+        done, steps = Counter[int](), np.zeros_like(self.jobs)
+        for row in in_order(step, self.runs):
+            steps[row] = done[self.runs[row]]
+            done[self.runs[row]] += 1
+        if step:
+            self._refuse_repeats(step, list(zip(self.runs, step.cells, strict=True)), "give each step its own number")
+        else:
+            self.table.notes.append("each job's rows are taken for its steps, in that order")
+        shape = self._shape(max(done.values()))
+        times, routes = np.zeros(shape), np.full(shape, -1)
+        times[self.factories, self.jobs, steps], routes[self.factories, self.jobs, steps] = found, self.machines
+        for _, job in np.argwhere(self.allowed & (routes != routes.max(axis=0)).any(axis=2))[:1]:
+            cause = f"the route of job {quoted(self.job_names[job])} differs by factory"
+            raise InputError(f"{self.table.where(self.job, self.job_names[job])}: {cause}; give it the same in each")
+        names, routes = in_number_order(self.machine_names, routes.max(axis=0))
+        return Instance("", tidy(times), data={"routes": routes}, machine_names=names)
+
+    def by_machine(self, found: np.ndarray, step: Column | None, options: Options) -> Instance:
+        """A flowshop."""
+        table, jobs, machines = self.table, self.job_names, self.machine_names
+        mend = "keep one row with the whole time, or pass --problem job-shop if the job comes back"
+        self._refuse_repeats(self.machine, (np.array(self.runs) * len(machines) + self.machines).tolist(), mend)
+        times = np.full(self._shape(len(machines)), np.nan)
+        times[self.factories, self.jobs, self.machines] = found
+        missing = np.argwhere(np.isnan(times) & self.allowed[:, :, None])
+        if len(missing) and not (options.empty or options.dated):
+            factory, job, gap = missing[0]
+            cause = f"job {quoted(jobs[job])} has no operation on {quoted(machines[gap])}"
+            mend = f"add the missing row, or pass --empty zero if there is no work to do ({ZERO})"
+            mend += ", or --problem job-shop if it skips the machine"
+            own = [name for name, time in zip(machines, times[factory, job], strict=True) if not np.isnan(time)]
+            for near in get_close_matches(machines[gap], own, n=1, cutoff=0.7):
+                if headings.stem(near) != headings.stem(machines[gap]):
+                    mend = f"if {quoted(near)} is that machine, spell both alike; else {mend}"
+            raise InputError(f"{table.where(self.job, jobs[job])}: {cause}; {mend}")
+        if len(missing) and options.dated:
+            table.notes.append("an order skips each station for which it has no row")
+        elif len(missing):
+            table.notes.append(f"a missing operation is a time of 0, and {ZERO}")
+        route = route_of(table, self.machine, step, machines, self.runs, self.machines.tolist(), options)
+        return Instance("", tidy(np.nan_to_num(times[:, :, route])), machine_names=[machines[at] for at in route])
+
+    def _refuse_repeats(self, column: Column, places: Sequence[object], mend: str) -> None:
+        firsts: dict[object, int] = {}
+        for row, place in enumerate(places):
+            if firsts.setdefault(place, row) != row:
+                again = f"is on {quoted(column.cells[row])} again, as in {self.table.line(firsts[place])}"
+                raise InputError(f"{self.table.where(column, row)}: job {quoted(self.job.cells[row])} {again}; {mend}")
 
 
 def _is_numeric(column: Column) -> bool:

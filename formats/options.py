@@ -9,6 +9,7 @@ from .limits import check_size
 from .text import printable
 
 Column = str | int  # a heading, or a position from 1
+Numbers = str | float | Sequence[float]  # as text, with commas between them
 
 _CHOICES = {
     "jobs_in": ("rows", "columns"),
@@ -47,6 +48,11 @@ class Options:
     times: str | None = None
     urgent: str | None = None
     then: str | None = None
+    parallel: Numbers | None = None
+    capacities: Numbers | None = None
+    speeds: Numbers | None = None
+    power: Numbers | None = None
+    idle_power: Numbers | None = None
     #: Whether there is a calendar. The planning package then reads the dates.
     dated: ClassVar[bool] = False
 
@@ -84,6 +90,8 @@ class _Dated(Options):
     dated = True
 
 
+#: The options that give data of the machines, by its key.
+MACHINE_OPTIONS = ("parallel", "capacities", "speeds", "power", "idle_power")
 COLUMN_OPTIONS = ("machines", "times", *(field.name for field in fields(Options) if field.name.endswith("_column")))
 
 

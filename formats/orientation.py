@@ -19,7 +19,7 @@ def oriented(table: Table, options: Options) -> Table:
     )
     if not labelled and table.headed and len(first.cells) >= 3 and is_run(first.cells):
         labelled = headings.machine_evidence([column.heading for column in table.columns[1:]]) < 0
-    if (options.jobs_in or _by_labels(table, labelled, options) or _by_shape(table, labelled)) == "rows":
+    if (options.jobs_in or _by_labels(table, labelled, options) or _by_shape(table, labelled, options)) == "rows":
         return table
     rest = table.columns[1:] if labelled else table.columns
     for column in [c for c in rest if c.heading and headings.role(c.heading) in ("other", "job", "machine")]:
@@ -67,7 +67,7 @@ def _by_labels(table: Table, labelled: bool, options: Options) -> str | None:
     return None
 
 
-def _by_shape(table: Table, labelled: bool) -> str:
+def _by_shape(table: Table, labelled: bool, options: Options) -> str:
     rows, columns = len(table.lines), len(table.columns) - labelled
     mend = "pass --jobs-in rows or --jobs-in columns"
     if table.size:
@@ -89,5 +89,8 @@ def _by_shape(table: Table, labelled: bool) -> str:
     elif columns >= max(2 * rows, 10):
         table.notes.append("the longer side is taken for the jobs (else pass --jobs-in rows)")
         return "columns"
+    if options.problem == "open-shop" and rows == columns:  # whose makespan in one factory is the same either way
+        table.notes.append("the rows are taken for the jobs (else pass --jobs-in columns)")
+        return "rows"
     shape = f"{counted(rows, 'row')} and {counted(columns, 'column')} of times"
     raise InputError(f"{table.source}: the orientation is ambiguous, as nothing tells the jobs among {shape}; {mend}")

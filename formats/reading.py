@@ -4,6 +4,7 @@ import logging
 import os
 import re
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -15,12 +16,13 @@ from .delimited import text_grid
 from .details import add_details
 from .exports import read_export, sheet_topic
 from .foreign import refuse_foreign
-from .instance import DATA, TITLES, Instance
+from .instance import DATA, TITLES, Instance, instance_of
 from .instance_json import from_json
 from .options import COLUMN_OPTIONS, Options, choose, quoted
 from .refusals import other_format
 from .research import read_research
 from .sheets import read_sheets, read_table
+from .shops import settle
 from .text import printable
 from .workbooks.book import is_workbook, workbook_grids
 from .workbooks.frames import frame_grid
@@ -31,12 +33,13 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from ..framework import Problem
-    from .options import Column
+    from .options import Column, Numbers
 
     Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 _JSON = re.compile(r"""(?:\s|(?://|#).*\n|/\*(?s:.*?)\*/)*+(\{|\[\s*[\[{"])""")  # also after comments, for the message
 _BENCHMARK = re.compile(r"ta\d+(_\d+)?|p\d+(_\d+){3}", re.IGNORECASE)
+_GENERATED = re.compile(r"g\d{1,18}(_\d{1,18}){3}", re.IGNORECASE)
 
 
 def read(
@@ -65,6 +68,11 @@ def read(
     times: str | None = None,
     urgent: str | None = None,
     then: str | None = None,
+    parallel: "Numbers | None" = None,
+    capacities: "Numbers | None" = None,
+    speeds: "Numbers | None" = None,
+    power: "Numbers | None" = None,
+    idle_power: "Numbers | None" = None,
 ) -> "Problem":
     """The problem in a file, a pandas DataFrame or a named benchmark such as "Ta031_3".
 
@@ -89,6 +97,8 @@ def read(
     times: "per-piece" multiplies the times by the quantity, and "per-order" does not. By default the headings decide.
     urgent: whether the "lowest" number of a priority is the most urgent, as by default, or the "highest".
     then: an objective that breaks ties.
+    parallel, capacities, idle_power: a number for each machine or one for all, for a hybrid, batching or speeds.
+    speeds, power: the factors of speed to choose from, and the power at each.
     """
     keywords = {name: value for name, value in locals().items() if name != "source"}
     instance = read_instance(source, Options(**keywords))
@@ -103,8 +113,12 @@ def read_instance(source: "Source", options: Options) -> Instance:
         instance = _frame(source, options)
     elif _BENCHMARK.fullmatch(str(source)) and not os.path.isfile(source):
         instance = _benchmark(str(source), options)
+    elif _GENERATED.fullmatch(str(source)) and not os.path.isfile(source):
+        instance = _generated(str(source), options)
     else:
         instance = _file(Path(os.path.expanduser(source)), options)
+    instance.problem = options.problem or instance.problem
+    settle(instance, options)
     for key in [key for key in instance.data if key in listed(options.ignore)]:
         del instance.data[key]
         instance.set_aside.append(TITLES[key])
@@ -115,7 +129,6 @@ def read_instance(source: "Source", options: Options) -> Instance:
             instance.notes.append(f"--factories overrides its own count of {instance.factories}")
         instance.factories = options.factories
     limits.check_size(instance.source, instance.jobs, instance.machines, instance.factories or 1)
-    instance.problem = options.problem or instance.problem
     instance.objective = options.objective or instance.objective
     instance.dated |= options.dated
     has_due = "due" in instance.data or bool(instance.orders and having(instance.orders, "due_at"))
@@ -141,6 +154,21 @@ def _benchmark(name: str, options: Options) -> Instance:
     elif count != factories:
         label += f" in {count} factories"
     return Instance("benchmark", times, factories or count, label=label, source=name)
+
+
+def _generated(name: str, options: Options) -> Instance:
+    from ..framework.registry import lookup
+
+    jobs, factories, machines, seed = map(int, name[1:].split("_"))
+    limits.check_size(name, jobs, machines, factories)
+    options.refuse([*COLUMN_OPTIONS, "sheet"], name, "it is generated and not a table")
+    variant = options.problem or ("speeds" if "energy" in str(options.objective) else "dpfsp")
+    if (generate := getattr(lookup("problem", variant), "generate", None)) is None:
+        raise InputError(f"{name}: the problem {variant!r} has no `generate`; give a file")
+    aim = " then ".join(filter(None, (options.objective, options.then if options.objective else None)))
+    keywords = {"objective": aim.removesuffix(" then none")} if aim else {}
+    instance = instance_of(generate(jobs, machines, factories, seed=seed, **keywords))
+    return replace(instance, format="generated", label=name.upper(), source=name, objective=None)
 
 
 def _frame(frame: "pd.DataFrame", options: Options) -> Instance:

@@ -8,18 +8,25 @@ _SUPPORTED = (
 )
 
 
-def job_shop(where: str, evidence: str, mend: str = "") -> InputError:
-    cause = "this is a job shop, and harmoflow solves flowshops, in which all jobs take one route"
-    return InputError(f"{where}: {evidence}, so {cause}" + (f"; {mend}" if mend else ""))
+class JobShopFound(InputError):
+    """The jobs have routes of their own. Whoever can read those catches this."""
+
+
+def job_shop(where: str, evidence: str, mend: str = "") -> JobShopFound:
+    mend = mend or "its routes cannot be read from this layout; give a table of Job, Step, Machine and Time"
+    return JobShopFound(f"{where}: {evidence}, so this is a job shop; {mend}")
 
 
 def flexible_job_shop(where: str, evidence: str) -> InputError:
     return InputError(f"{where}: {evidence}, so this is a flexible job shop, which is not supported; {_SUPPORTED}")
 
 
-def hybrid(where: str, evidence: str, mend: str = "") -> InputError:
-    cause = "this is a hybrid flowshop, with parallel machines, and harmoflow solves lines with one machine a stage"
-    return InputError(f"{where}: {evidence}, so {cause}" + (f"; {mend}" if mend else ""))
+def hybrid(where: str, evidence: str, mend: str) -> InputError:
+    return InputError(f"{where}: {evidence}, so this is a hybrid flowshop, with parallel machines; {mend}")
+
+
+def unequal_machines(where: str, evidence: str, mend: str) -> InputError:
+    return hybrid(where, evidence, f"those of a stage must be alike, with one time for each job; {mend}")
 
 
 def unknown_layout(where: str, evidence: str) -> InputError:

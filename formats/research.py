@@ -1,93 +1,26 @@
 """The text formats of the literature: Taillard's, OR-Library's, and machine-time pairs with their extra blocks."""
 
 import re
-from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
 
 from ..framework.errors import InputError
 from . import limits
-from .instance import Instance, counted, tidy
+from .cursor import NUMBER, Lines, are_whole
+from .instance import DATA, TITLES, Instance, tidy
 from .options import COLUMN_OPTIONS, Options, choose, quoted
-from .refusals import job_shop
 
-_TAILLARD = re.compile(r"^[^\w\n]{0,80}number\s+of\s+jobs\W+number\s+of\s+machines\b.*", re.IGNORECASE | re.MULTILINE)
+_TAILLARD = re.compile(
+    r"^[^\w\n]{0,80}(?:number|nb)\s+of\s+jobs\W+(?:number|nb)\s+of\s+machines\b.*", re.IGNORECASE | re.MULTILINE
+)
 _TAILLARD_AND_SIZE = re.compile(_TAILLARD.pattern + r"\s*.*", _TAILLARD.flags)
 _OR_LIBRARY = re.compile(r"^[^\S\n]{0,80}instance[^\S\n]+(\S+)\s+\+{3}", re.IGNORECASE | re.MULTILINE)
-_NUMBER = re.compile(r"[-+]?(\d+\.?|\d*\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
-
-
-class Lines:
-    """A cursor over the words of each line of `text[start:end]` that is neither blank nor a comment."""
-
-    def __init__(self, text: str, source: str, start: int = 0, end: int | None = None) -> None:
-        self.source = source
-        self.number = 0
-        self.last: list[str] = []
-        self._lines = self._split(text, start, len(text) if end is None else end)
-        self._ahead = next(self._lines, None)
-
-    @staticmethod
-    def _split(text: str, start: int, end: int) -> Iterator[tuple[int, list[str]]]:
-        number = 1 + text.count("\n", 0, start)
-        for match in re.compile(r"\S.*").finditer(text, start, end):
-            number += text.count("\n", start, match.start())
-            start = match.start()
-            if not match[0].startswith(("#", "//", "+++")):
-                yield number, match[0].split(maxsplit=limits.JOBS + 1)
-
-    def __iter__(self) -> Iterator[list[str]]:
-        while self.peek():
-            yield self.take("")
-
-    @property
-    def where(self) -> str:
-        return f"{self.source}, line {self.number}"
-
-    def peek(self) -> list[str]:
-        return self._ahead[1] if self._ahead else []
-
-    def take(self, what: str) -> list[str]:
-        if self._ahead is None:
-            raise InputError(f"{self.where}: the data ends before {what}; the file is cut off, or its size is wrong")
-        self.number, self.last = self._ahead
-        self._ahead = next(self._lines, None)
-        return self.last
-
-    def numbers(self, count: int, what: str, least: int = 0, wrapped: bool = False) -> list[float]:
-        """The `count` numbers of the next line or, if `wrapped`, of as many whole lines as hold them."""
-        values: list[float] = []
-        while not values or (wrapped and len(values) < count):
-            words = self.take(what)
-            for column, word in enumerate(words, 1):
-                value = float(word) if word.isdecimal() or _NUMBER.fullmatch(word) else None
-                if value is None or not least <= value <= limits.VALUE:
-                    cause = "not a number" if value is None else "negative" if value < 0 else "too large"
-                    mend = f"expected {what}; correct it, or the size line"
-                    raise InputError(f"{self.where}, column {column}: {quoted(word)} is {cause}; {mend}")
-                values.append(value)
-        if len(values) != count:
-            found = counted(len(values), "number")
-            raise InputError(f"{self.where}: {found}, but {what} must have {count}; correct it, or the size line")
-        return values
-
-    def size(self, most: int) -> tuple[int, int]:
-        """Jobs and machines, from the next line that starts with a number."""
-        while self.peek() and not self.peek()[0].isdecimal():
-            self.take("")
-        words = self.take("the size line")
-        if not (2 <= len(words) <= most and _whole(words[:2])):
-            raise InputError(f"{self.where}: expected the numbers of jobs and machines, not {quoted(' '.join(words))}")
-        jobs, machines = int(words[0]), int(words[1])
-        limits.check_size(self.where, jobs, machines)
-        return jobs, machines
-
-    def finish(self, jobs: int, machines: int) -> None:
-        for words in self:
-            if " ".join(words).lower() not in ("eof", "end", "end of data"):
-                cause = f"{quoted(' '.join(words))} is past the end of {jobs} jobs on {machines} machines"
-                raise InputError(f"{self.where}: {cause}; remove it, or correct the size line")
+#: The data of other shops that may follow the pairs, by its title.
+SHOP_BLOCKS = {
+    key.replace("_", ""): key
+    for key in ("parallel", "products", "assembly", "capacities", "sizes", "speeds", "power", "idle_power")
+}
 
 
 def read_research(text: str, source: str, options: Options) -> Instance | None:
@@ -95,21 +28,23 @@ def read_research(text: str, source: str, options: Options) -> Instance | None:
     head = text[:100_000]
     if _TAILLARD.search(head) or _TAILLARD.search(text[-1000:]):
         if re.search(r"^\s{0,80}machines\W{0,80}$", head, re.IGNORECASE | re.MULTILINE):
-            raise job_shop(source, "a block of machines gives each job a route of its own (or none, in an open shop)")
-        name, instance = _headed_taillard(text, source, options)
+            name, lines = _section(text, source, _TAILLARD, options)
+            instance = _taillard_shop(lines, options)
+        else:
+            name, instance = _headed_taillard(text, source, options)
     elif _OR_LIBRARY.search(head):
         name, lines = _section(text, source, _OR_LIBRARY, options)
         lines.take("the size line")
-        if not _whole(lines.peek()) and lines.peek():
+        if not are_whole(lines.peek()) and lines.peek():
             lines.take("the description")
-        instance = _pairs(lines, "OR-Library")
+        instance = _pairs(lines, "OR-Library", options)
     else:
-        first = [words for words in islice(Lines(head, source), 40) if _NUMBER.fullmatch(words[0])][:5]
+        first = [words for words in islice(Lines(head, source), 40) if NUMBER.fullmatch(words[0])][:5]
         if _is_bare_taillard(first):
             lines = Lines(text, source)
             name, instance = None, _taillard(lines, *lines.size(most=5))
         elif _is_pairs(first):
-            name, instance = None, _pairs(Lines(text, source), "VRF")
+            name, instance = None, _pairs(Lines(text, source), "VRF", options)
         else:
             return None
         choose(["the only one"], options.pick, source, "instance", "--pick")
@@ -139,34 +74,30 @@ def _headed_taillard(text: str, source: str, options: Options) -> tuple[str | No
     name, lines = _section(text, source, _TAILLARD, options)
     headers = list(islice(_TAILLARD_AND_SIZE.finditer(text), 10_000))
     last = Lines(text, source, headers[-1].end()) if headers else None
-    if last is None or any(_NUMBER.fullmatch(words[0]) for words in last):
+    if last is None or any(NUMBER.fullmatch(words[0]) for words in last):
         return name, _taillard(lines, *lines.size(most=5))
     index = int(name or 1) - 1
     above = Lines(text, source, headers[index - 1].end() if index else 0, headers[index].start())
     return name, _taillard(above if above.peek() else lines, *lines.size(most=5))
 
 
-def _whole(words: list[str]) -> bool:
-    return all(word.isdecimal() and len(word) < 100 for word in words)
-
-
 def _is_bare_taillard(first: list[list[str]]) -> bool:
     """Jobs, machines, seed and two bounds, without the header text."""
-    if len(first) < 2 or len(first[0]) != 5 or not _whole(first[0]):
+    if len(first) < 2 or len(first[0]) != 5 or not are_whole(first[0]):
         return False
     jobs, _, seed, _, _ = map(int, first[0])
     return len(first[1]) == jobs and (jobs != 5 or seed > 10**6)
 
 
 def _is_pairs(first: list[list[str]]) -> bool:
-    if len(first) < 2 or len(first[0]) not in (2, 3) or not _whole(first[0]):
+    if len(first) < 2 or len(first[0]) not in (2, 3) or not are_whole(first[0]):
         return False
     jobs, machines = map(int, first[0][:2])
     if len(first[0]) == 3 and len(first[1]) != 2 * machines:
         return False
     if len(first) == 2 and (jobs, machines) == (2, 1):
         return False  # as well the one row of a plain matrix
-    rows = [row for row in first[1:] if len(row) > 1 and len(row) % 2 == 0 and _whole(row[::2])]
+    rows = [row for row in first[1:] if len(row) > 1 and len(row) % 2 == 0 and are_whole(row[::2])]
     routes = [sorted(map(int, row[::2])) for row in rows]
     numbered = [route for route in routes if route[0] <= 1 and route == list(range(route[0], route[0] + len(route)))]
     if len(numbered) >= 3 and len(numbered[0]) >= 3:
@@ -183,32 +114,55 @@ def _taillard(lines: Lines, jobs: int, machines: int) -> Instance:
     return Instance("Taillard", tidy(rows).T.copy())
 
 
-def _pairs(lines: Lines, name: str) -> Instance:
+def _taillard_shop(lines: Lines, options: Options) -> Instance:
+    """A block of times and one of their machines. Only the titles tell Taillard's open shops from his job shops."""
+    jobs, machines = lines.size(most=6)
+    is_open = lines.take("the times")[0].lower().startswith("processing")
+    times = tidy([lines.numbers(machines, f"the times of job {job + 1}") for job in range(jobs)])
+    lines.take("the machines")
+    routes = [lines.numbers(machines, f"the machines of job {job + 1}") for job in range(jobs)]
+    lines.finish(jobs, machines)
+    instance = Instance("Taillard's shops", times, data={"routes": _from_0(routes, machines, lines.source)})
+    instance.problem, other = ("open-shop", "job-shop") if is_open else ("job-shop", "open-shop")
+    if options.problem is None:
+        instance.notes.append(f"the titles are those of Taillard's {instance.problem} (else pass --problem {other})")
+    return instance
+
+
+def _from_0(routes: list[list[float]], machines: int, where: str) -> np.ndarray:
+    table = np.array(routes)
+    table -= table.min() >= 1
+    for job in np.flatnonzero(((table % 1 != 0) | (table >= machines)).any(axis=1))[:1]:
+        raise InputError(f"{where}: job {job + 1} names a machine that is not one of the {machines}, from 0 or 1")
+    return tidy(table)
+
+
+def _pairs(lines: Lines, name: str, options: Options) -> Instance:
     jobs, machines = lines.size(most=3)
     count, factories = lines.last[2:], None
     notes = [f"the {word} in the size line is taken for the factories (else pass --factories)" for word in count]
-    if not count and len(lines.peek()) == 1 and _whole(lines.peek()):
+    if not count and len(lines.peek()) == 1 and are_whole(lines.peek()):
         count = lines.take("")
-    if count and _whole(count):
+    if count and are_whole(count):
         name, factories = "Naderi-Ruiz", int(count[0])
         limits.check_size(lines.where, factories=factories)
-    rows, route = [], None
+    rows, routes, is_asked = [], list[list[float]](), options.problem in ("job-shop", "open-shop")
+    each_once = list(range(machines)), list(range(1, machines + 1))
     for job in range(jobs):
         row = lines.numbers(2 * machines, f"the machines and times of job {job + 1} of {jobs}")
-        if route is None:
-            route = row[::2]
-            if sorted(route) not in (list(range(machines)), list(range(1, machines + 1))):
-                raise InputError(f"{lines.where}: job 1 must name each of the {machines} machines once, from 0 or 1")
-        if row[::2] != route:
-            cause = f"job {job + 1} visits the machines in another order than job 1"
-            if sorted(row[::2]) == sorted(route):
-                raise job_shop(lines.where, cause)
-            raise InputError(f"{lines.where}: job {job + 1} names other machines than job 1; a flowshop has one route")
+        routes.append(routes[0] if routes and row[::2] == routes[0] else row[::2])
+        if not job and sorted(routes[0]) not in each_once and not is_asked:
+            raise InputError(f"{lines.where}: job 1 must name each of the {machines} machines once, from 0 or 1")
+        if sorted(routes[-1]) != sorted(routes[0]) and not is_asked:
+            mend = "correct it, or pass --problem job-shop if it comes back to a machine"
+            raise InputError(f"{lines.where}: job {job + 1} names other machines than job 1; {mend}")
         rows.append(np.array(row[1::2]))
     instance = Instance(name, tidy(rows), factories, notes=notes if factories else [])
-    assert route is not None
-    order = [int(machine - min(route)) for machine in route]
-    if order != sorted(order):
+    order = _from_0(routes[:1], machines, lines.source)[0].tolist()
+    if is_asked or any(route is not routes[0] for route in routes):
+        instance.data["routes"] = _from_0(routes, machines, lines.source)
+        instance.format, order = "OR-Library", sorted(order)
+    elif order != sorted(order):
         instance.machine_names = [f"M{machine + 1}" for machine in order]
     while _block(lines, instance, order):
         pass
@@ -217,7 +171,7 @@ def _pairs(lines: Lines, name: str) -> Instance:
 
 
 def _block(lines: Lines, instance: Instance, order: list[int]) -> bool:
-    """Read one block of due dates or setups into the instance, if one comes next."""
+    """Read one block of further data into the instance, if one comes next."""
     title, jobs, data = "".join(lines.peek()).lower().rstrip(":"), instance.jobs, instance.data
     if title in ("duedate", "duedates") and "due" not in data:
         lines.take("")
@@ -244,6 +198,16 @@ def _block(lines: Lines, instance: Instance, order: list[int]) -> bool:
             tables.append(tidy([lines.numbers(jobs, f"a row of the setups of M{machine}") for _ in range(jobs)]))
         data["setups"] = tidy(tables)[order]
         instance.format = "Ruiz setups"
+    elif title in SHOP_BLOCKS and SHOP_BLOCKS[title] not in data:
+        lines.take("")
+        key, axes = SHOP_BLOCKS[title], DATA[SHOP_BLOCKS[title]].shape
+        count = {"job": jobs, "machine": len(order)}.get(axes[-1], len(lines.peek()))
+        rows = [lines.numbers(count, TITLES[key], wrapped=True) for _ in (order if len(axes) > 1 else [0])]
+        data[key] = tidy(rows if len(axes) > 1 else rows[0])
+        if axes[0] == "machine":
+            data[key] = data[key][order]
+        elif key == "products" and data[key].min() >= 1:
+            data[key] -= 1
     else:
         return False
     return True

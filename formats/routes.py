@@ -26,7 +26,7 @@ _BESIDE_TIMES: tuple[Callable[[list[str]], list[str]], ...] = (
 Route = Sequence[str]
 
 
-class Routes(NamedTuple):
+class Differing(NamedTuple):
     """The routes of some jobs, and two that differ."""
 
     found: list[Route]
@@ -37,19 +37,19 @@ class Routes(NamedTuple):
         return f"one job takes the machines in the order {first} and another in the order {second}"
 
 
-def differing(routes: Iterable[Route]) -> Routes | None:
+def differing(routes: Iterable[Route]) -> Differing | None:
     """The routes, if two of them take some pair of machines in opposite orders."""
     found = list(routes)
     before: dict[tuple[str, str], Route] = {}
     for route in dict.fromkeys(map(tuple, found)):
         for first, second in combinations(list(dict.fromkeys(route))[:_SAMPLE], 2):
             if (second, first) in before:
-                return Routes(found, (before[second, first], route))
+                return Differing(found, (before[second, first], route))
             before.setdefault((first, second), route)
     return None
 
 
-def find_routes(rows: Sequence[Row], ignored: Iterable[str | int] = (), *, apart: bool = False) -> Routes | None:
+def find_routes(rows: Sequence[Row], ignored: Iterable[str | int] = (), *, apart: bool = False) -> Differing | None:
     """Differing routes among a sheet's rows. If the times may be `apart`, on another sheet, none need be here."""
     sample = [*rows[:_SAMPLE], *rows[_SAMPLE:][-_SAMPLE:]]
     header = next((row.cells for row in sample if _is_header(row)), ())
@@ -95,7 +95,7 @@ def steps(cell: str) -> list[str]:
     return [token if headings.machine_number(token) is not None else token.partition(" ")[0] for token in tokens]
 
 
-def _named(header: Sequence[str], body: list[list[str]]) -> Routes | None:
+def _named(header: Sequence[str], body: list[list[str]]) -> Differing | None:
     """Routes of names: those that are known for machines, or any three or more that each job lists."""
     roles = dict(enumerate(map(headings.role, header[:_SAMPLE])))
     machines = {name.casefold() for at, name in enumerate(header[:_SAMPLE]) if roles[at] in (None, "numbered")}
@@ -129,7 +129,7 @@ def _machines_in(cell: str, role: str | None, machines: set[str]) -> list[str]:
     return [cell] if role == "machine" and len(names) < 2 else names
 
 
-def _numbered(rows: list[list[str]], apart: bool, titled: bool) -> Routes | None:
+def _numbered(rows: list[list[str]], apart: bool, titled: bool) -> Differing | None:
     """Routes of numbers, beside the times or in rows of their own. A row may also have an id and a due date."""
     for start, end in (0, None), (1, None), (0, -1), (1, -1):
         trimmed = [row[start:end] for row in rows]
@@ -138,7 +138,7 @@ def _numbered(rows: list[list[str]], apart: bool, titled: bool) -> Routes | None
     return None
 
 
-def _beside_times(rows: list[list[str]]) -> Routes | None:
+def _beside_times(rows: list[list[str]]) -> Differing | None:
     paired = [row for row in rows if len(row) % 2 == 0 and len(row) >= 4]
     for place in _BESIDE_TIMES if 2 * len(paired) > len(rows) else ():
         routes = list(filter(is_permutation, map(place, paired)))
@@ -154,7 +154,7 @@ def _beside_times(rows: list[list[str]]) -> Routes | None:
     return None
 
 
-def _own_rows(rows: list[list[str]], apart: bool, titled: bool) -> Routes | None:
+def _own_rows(rows: list[list[str]], apart: bool, titled: bool) -> Differing | None:
     width = usual(map(len, rows))
     rows = [row for row in rows if len(row) == width]
     marks = "".join("R" if is_permutation(row) else "t" for row in rows)
@@ -180,7 +180,7 @@ def _has_times(rows: list[list[str]], routes: list[list[str]]) -> bool:
     return larger > 1 and min(len(small), 4) * larger > sum(map(len, rows)) - sum(map(len, routes))
 
 
-def _by_operation(header: Sequence[str], body: list[list[str]]) -> Routes | None:
+def _by_operation(header: Sequence[str], body: list[list[str]]) -> Differing | None:
     """Routes with one row for each operation."""
     places = {headings.role(heading): at for at, heading in reversed(list(enumerate(header[:_SAMPLE])))}
     job, machine, step = places.get("job"), places.get("machine", places.get("stage")), places.get("stage")

@@ -10,7 +10,6 @@ from .grid import Row, Table, usual
 from .instance import counted
 from .options import Options, quoted
 from .parallel import are_counts
-from .refusals import hybrid
 from .vocabulary import senses, words
 
 _KEYED = re.compile(r"(?:(?:number|no) of |nb |num |n )?(jobs|machines|n|m) (\d{1,18})")
@@ -48,8 +47,10 @@ def take_size(rows: list[Row], table: Table, options: Options) -> list[Row]:
             return rows
         jobs, machines, others = size
         if len(others) == machines > 1 and are_counts(others) and set(others) != {"1"}:
-            raise hybrid(where, "the size line seems to go on with the number of machines at each stage")
-        _use_others(others, jobs, legend if explained else (), table)
+            table.parallel = [int(float(count)) for count in others]
+            table.notes.append("the size line is taken to go on with the number of machines at each stage")
+        else:
+            use_others(others, jobs, legend if explained else (), table)
         if len(first) == width:
             table.notes.append(f"row {rows[index].number} is taken for a size line (pass --no-header if it is a job)")
     elif width == 2 and not stacked and sorted((jobs, machines)) != sorted((len(rest), 2)):
@@ -116,7 +117,7 @@ def _longer_size(first: list[str], rest: list[Row], where: str, options: Options
     return None
 
 
-def _use_others(numbers: list[str], jobs: int, legend: Sequence[str], table: Table) -> None:
+def use_others(numbers: list[str], jobs: int, legend: Sequence[str], table: Table) -> None:
     """One further number of a size line counts the factories, if it can and no legend says otherwise."""
     named = {"f", "factories", "lines", "factory"} & {*legend, *senses(" ".join(legend))}
     fits = len(numbers) == 1 and _whole(numbers) and 1 <= int(numbers[0]) <= min(jobs, limits.FACTORIES)
@@ -124,5 +125,5 @@ def _use_others(numbers: list[str], jobs: int, legend: Sequence[str], table: Tab
         table.factories = int(numbers[0])
         if not named:
             table.notes.append(f"the {numbers[0]} in the size line is taken for the factories (else pass --factories)")
-    else:
+    elif numbers:
         table.set_aside.append(f"{quoted(' '.join(numbers))} in the size line")

@@ -14,13 +14,14 @@ from .options import Options, quoted
 
 
 def read_jobs(table: Table, options: Options) -> Instance:
-    machines = machine_columns(table, options)
+    machines, counts = machine_columns(table, options), dict[Column, int]()
     if len(machines) > limits.MACHINES + 1:  # one may yet be a total
         limits.check_size(table.source, machines=len(machines))
     if table.size:
         _check_size(table, len(machines), options, spare=1)
     if not options.machines:
-        parallel.refuse_groups(table, machines)
+        counts = parallel.stages_of(table, machines)
+        machines = list(counts)
     times = values(table, machines, options)[0]
     exact = table.size is not None and sorted(table.size) == sorted(times.shape)
     if not exact:
@@ -43,6 +44,9 @@ def read_jobs(table: Table, options: Options) -> Instance:
     doubts.refuse_machine_data(table, names)
     set_aside(table, [*machines, names])
     instance = Instance("", tidy(times), data={key: tidy(data[key]) for key in TITLES if key in data}, unit=unit)
+    if any(counts.get(column, 1) != 1 for column in machines):
+        instance.data["parallel"] = np.array([counts[column] for column in machines])
+        table.notes.append("the headings are taken to name parallel machines (else list all with --machines)")
     instance.set_aside, instance.notes = table.set_aside, table.notes
     instance.orders = one_row_each(table, [*machines, names])
     if names:

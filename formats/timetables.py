@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..framework.errors import InputError
-from .names import factory_labels, machine_names
+from .names import factory_labels, job_sequences, machine_names
 from .text import Cell, Rows, printable, spreadsheet_text
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ def spans(problem: Problem, schedule: Iterable[Sequence[int]]) -> dict[int, Span
     """By job, if the problem gives a timetable."""
     firsts: dict[int, Operation] = {}
     ends: dict[int, float] = {}
-    for each in problem.timetable(schedule):
+    for each in (each for each in problem.timetable(schedule) if each.factory >= 0):
         if each.job not in firsts or each.start < firsts[each.job].start:
             firsts[each.job] = each
         ends[each.job] = max(each.end, ends.get(each.job, each.end))
@@ -62,6 +62,20 @@ def factory_cells(problem: Problem) -> list[Cell]:
     return [int(label) if re.fullmatch("[1-9][0-9]{0,8}", label) else label for label in factory_labels(problem)]
 
 
+def operation_notes(problem: Problem, schedule: Schedule) -> dict[str, list[list[float]]]:
+    """What the problem says of each operation, such as its speed."""
+    tables = problem.operation_notes(schedule) if hasattr(problem, "operation_notes") else {}
+    return {name: table.tolist() for name, table in tables.items()}
+
+
+def choice_texts(problem: Problem, schedule: Schedule) -> dict[str, list[str]]:
+    """The same on one line for each job; or else the bare choices, if there are any."""
+    tables = operation_notes(problem, schedule)
+    if schedule.choices.size and not tables:
+        tables = {"choices": schedule.choices.tolist()}
+    return {name: [" ".join(f"{value:g}" for value in row) for row in table] for name, table in tables.items()}
+
+
 def operation_rows(
     problem: Problem, schedule: Schedule, more: Callable[[Operation], Mapping[str, Cell]] | None = None
 ) -> Rows:
@@ -73,13 +87,20 @@ def operation_rows(
     if not timetable:
         return job_rows(problem, schedule)
     machines, factories = machine_names(problem, timetable), factory_cells(problem)
-    position = {job: at for jobs in schedule for at, job in enumerate(jobs)}
+    position = {job: at for jobs in job_sequences(problem, schedule) for at, job in enumerate(jobs)}
+    notes = operation_notes(problem, schedule)
     extra = ["setup"] if any(operation.setup for operation in timetable) else []
     extra += ["leaves"] if any(operation.leaves > operation.end for operation in timetable) else []
-    rows: Rows = [["job", "factory", "machine", "start", "end", *extra]]
-    ordered = sorted(timetable, key=lambda each: (each.factory, position[each.job], each.start, each.machine))
+    rows: Rows = [["job", "factory", "machine", "start", "end", *extra, *notes]]
+    own = (each for each in timetable if each.factory >= 0)
+    ordered = sorted(own, key=lambda each: (each.factory, position[each.job], each.start, each.machine))
+    ordered += [each for each in timetable if each.factory < 0]
     for each in ordered:
         times = [each.start, each.end, *(getattr(each, column) for column in extra)]
+        if each.factory < 0:
+            rows.append([problem.shared_names[each.job], "", machines[each.machine], *map(_tidy, times)])
+            continue
+        times += [table[each.job][each.machine] for table in notes.values()]
         rows.append([problem.job_names[each.job], factories[each.factory], machines[each.machine], *map(_tidy, times)])
     return _widened(rows, list(map(more, ordered)) if more else [], problem.unit)
 
@@ -88,15 +109,16 @@ def job_rows(problem: Problem, schedule: Schedule, more: Callable[[Span], Mappin
     """A row per job: its place and, as far as the problem knows them, its start, end, due date and lateness."""
     found, due = spans(problem, schedule), getattr(problem, "due", None)
     timed = [] if not found else ["start", "end"] if due is None else ["start", "end", "due", "late by"]
-    rows: Rows = [["job", "factory", "position", *timed]]
+    choices = choice_texts(problem, schedule)
+    rows: Rows = [["job", "factory", "position", *timed, *choices]]
     further: list[Mapping[str, Cell]] = []
-    for factory, jobs in zip(factory_cells(problem), schedule, strict=True):
+    for factory, jobs in zip(factory_cells(problem), job_sequences(problem, schedule), strict=True):
         for position, job in enumerate(jobs, 1):
             span = found.get(job)
             times: list[Cell] = [span.start, span.end] if span else [""] * len(timed)
             if span and due is not None:
                 times += [_tidy(due[job]) if math.isfinite(due[job]) else "", span.late]
-            rows.append([problem.job_names[job], factory, position, *times])
+            rows.append([problem.job_names[job], factory, position, *times, *(own[job] for own in choices.values())])
             further.append(more(span) if more and span else {})
     return _widened(rows, further, problem.unit if found else None)
 

@@ -88,8 +88,10 @@ class Result:
         where: Callable[[Schedule], bool] | None = None,
         reference: Iterable[Iterable[int]] | None = None,
     ) -> list[Schedule]:
-        """The alternatives that meet the condition `where`, with the lowest `measure` or value of a function first."""
-        kept = [schedule for schedule in self.alternatives if where is None or where(schedule)]
+        """The alternatives, or the front's schedules, that meet the condition `where`, with the lowest `measure` or
+        value of a function first."""
+        schedules = [point.schedule for point in self.front] or self.alternatives
+        kept = [schedule for schedule in schedules if where is None or where(schedule)]
         if by is None or callable(by):
             return sorted(kept, key=by) if by else kept
         return sorted(kept, key=lambda schedule: self.measure(schedule, by, reference))

@@ -11,13 +11,14 @@ from ..formats.cells import number_and_unit
 from ..formats.headings import SECONDS
 from ..formats.names import variant_name
 from ..formats.options import quoted
-from ..formats.results import StoredResult
+from ..formats.stored import StoredResult
 from ..framework import Algorithm, InputError, Problem, Result, TrajectorySearch
 from ..framework.errors import whole
 from ..operators import DNEH, AcceptBetter
 from .operators import MoveIfItPays
 from .plant import Plant
 from .replanning import Carried, Replan, at_moment, carry_over
+from .rules import has_plain_sequences
 
 
 class Limits(TypedDict, total=False):
@@ -60,7 +61,10 @@ def plan(
         return framework.solve(problem, algorithm or _search(problem), **limits)
     stored = start if isinstance(start, StoredResult) else StoredResult(start)
     is_own_search = algorithm is not None or bool(limits.get("alternatives") or limits.get("tolerance"))
-    is_steady = steadied or (not is_own_search and _has_changed(problem, stored))
+    can_steady = has_plain_sequences(problem) and problem.n_obj == 1
+    if not can_steady and (max_moves is not None or _least_gain(problem, min_gain or 0)):
+        raise InputError("--min-gain and --max-moves need one objective, and a schedule that is only an order of jobs")
+    is_steady = can_steady and (steadied or (not is_own_search and _has_changed(problem, stored)))
     carried = carry_over(at_moment(problem, stored, now), stored, [pin] if isinstance(pin, str) else pin)
     least = _least_gain(problem, min_gain) if is_steady else 0
     if not least and max_moves is None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..formats.dates import read_date
 from ..formats.options import quoted
-from ..formats.results import StoredResult
+from ..formats.stored import StoredResult
 from ..framework import InputError, Operation
 from .book import Book
 from .plant import MINUTE, Plant, Underway, operation, run_start, worked

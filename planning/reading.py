@@ -71,19 +71,19 @@ def read_orders(
 def build(instance: Instance, options: Options, given: Given) -> Problem:
     """In a table, the makespan breaks the ties of an objective that counts due dates."""
     if options.then is None and instance.orders and instance.objective in DATED:
-        known = getattr(lookup("problem", instance.problem or "dpfsp"), "objectives", ())
+        known = getattr(lookup("problem", instance.kind), "objectives", ())
         instance.then = "makespan" if "makespan" in known else None
     if not instance.dated:
         return instance.build()
     calendar = read_calendar(instance, given)
     minutes = minutes_per(instance.unit, instance.source, instance.notes)
-    for key in instance.data.keys() & {"due", "release", "transport", "setups"}:
+    for key in instance.data.keys() & {"due", "release", "transport", "setups", "assembly"}:
         instance.data[key] = instance.data[key] * minutes
     due = _read_dates(instance, "due", calendar, options, given)
     _read_dates(instance, "release", calendar, options, given)
     instance.times, instance.unit = instance.times * minutes, "minutes"
     book = Book(calendar, given, due)
-    if instance.problem in (None, "dpfsp") and not instance.data.keys() & {"transport", "setups"}:
+    if instance.kind == "dpfsp" and instance.data.keys() <= {"due", "weights", "release", "allowed"}:
         problem, book = _plant(instance, options, book)
     else:
         problem = _other(instance, given)
@@ -166,7 +166,7 @@ def _other(instance: Instance, given: Given) -> Problem:
     extras += ["setups by routing"] if np.any(instance.setup_times) else []
     extras += [f"orders without {TITLES['due']}"] if np.isinf(instance.data.get("due", 0)).any() else []
     if extras:
-        name = quoted(instance.problem or "setups")
+        name = quoted(instance.kind)
         raise InputError(f"{instance.source}: the problem {name} takes no {extras[0]}; leave out one of them")
     data = {key: value if key == "allowed" else tidy(np.round(value, 9)) for key, value in instance.data.items()}
     return replace(instance, times=tidy(np.round(instance.times, 9)), data=data, dated=False).build()

@@ -11,13 +11,15 @@ import numpy as np
 from ..formats.dates import read_date
 from ..formats.names import factory_labels
 from ..formats.options import quoted
-from ..formats.results import StoredResult
+from ..formats.stored import StoredResult
 from ..formats.timetables import work_of
 from ..framework import InputError, Problem, Result, Schedule
+from ..framework.placing import allowed_entries, checked, mended
 from ..framework.schedule import difference
 from .book import book_of
 from .plant import Plant
 from .progress import holding, resumed
+from .rules import has_plain_sequences
 from .settings import check_clear, date_order
 
 
@@ -53,9 +55,9 @@ class Replan(Result):
 
     def changes(self, schedule: Schedule) -> Changes:
         before, names = self.before.lines, factory_labels(self.problem)
-        now = {job: names[line] for line, jobs in enumerate(schedule) for job in jobs}
+        now = {job: names[line] for line, own in enumerate(schedule) for job in self.problem.jobs_in(own)}
         moved = sorted(job for job in before if before[job] != now[job])
-        reordered = difference(self.before.schedule, schedule, range(len(schedule))).reordered
+        reordered = self.problem.jobs_in(difference(self.before.schedule, schedule, range(len(schedule))).reordered)
         return Changes(sorted(now.keys() - before), moved, sorted(before.keys() & set(reordered) - set(moved)))
 
 
@@ -77,31 +79,36 @@ def at_moment(problem: Problem, stored: StoredResult, now: str | datetime | None
 
 
 def carry_over(problem: Problem, stored: StoredResult, pin: Sequence[str]) -> Carried:
-    """Orders keep their places if they may. The others go where they cost least, without delaying one that is held."""
+    """Orders keep their places if they may. The others go where they cost least, without delaying one that is held; or
+    to the end of the shortest line, if a schedule is more than plain sequences."""
+    choices = stored.choices(problem, stored.kept(problem))
     sequences, index = stored.known(problem), {name: job for job, name in enumerate(problem.job_names)}
     names, lines = factory_labels(problem), stored.lines(problem)
     before = {
         job: label if line is None else names[line]
-        for label, line, jobs in zip(stored.factory_labels, lines, stored.jobs(problem), strict=True)
-        for job in jobs
+        for label, line, jobs in zip(stored.factory_labels, lines, stored.sequences(problem), strict=True)
+        for job in problem.jobs_in(jobs)
     }
-    if problem.allowed is not None:
-        sequences = [[job for job in jobs if problem.allowed[job, line]] for line, jobs in enumerate(sequences)]
+    if (allowed := allowed_entries(problem)) is not None:
+        sequences = [[entry for entry in own if allowed[entry, line]] for line, own in enumerate(sequences)]
     begun = list(dict.fromkeys(each.job for each in getattr(problem, "begun", ())))
-    placed = {job for jobs in sequences for job in jobs}
+    placed = {job for own in sequences for job in problem.jobs_in(own)}
     for job in [job for job in reversed(begun) if job not in placed]:  # it was moved by hand, but too late
         sequences[problem.underway.home[job]].insert(0, job)
         placed.add(job)
     pinned = _pinned(problem, pin, index, placed)
     problem = _held(problem, sequences, pinned)
-    if len(placed) < problem.jobs:
+    if not has_plain_sequences(problem):
+        order, starts = mended(problem, *checked(problem, sequences, partial=True))
+        sequences = [own.tolist() for own in np.split(order, starts[1:-1])]
+    elif len(placed) < problem.jobs:
         _insert(problem, sequences, [job for job in problem.priority().tolist() if job not in placed])
     removed = [name for name in stored.job_names if name not in index] if stored.is_named(problem) else []
     rows = {index[row["job"]]: row for row in stored.orders if row.get("job") in index}
     late = {job for job, row in rows.items() if row.get("late by", "0") not in ("", "0")} if rows else None
     edited = [job for job, row in sorted(rows.items()) if _is_edited(problem, job, row, names)]
     try:
-        schedule = problem.schedule(sequences)
+        schedule = problem.schedule(sequences, choices)
     except InputError as error:
         raise InputError(f"{stored.path}: the schedule does not fit this instance: {error}") from None
     return Carried(problem, schedule, before, removed, edited, late, sorted(begun), pinned)
@@ -125,7 +132,7 @@ def _held(problem: Problem, sequences: Sequence[Sequence[int]], pinned: list[int
         return problem
     allowed = np.ones((problem.jobs, problem.factories), bool) if problem.allowed is None else problem.allowed.copy()
     for line, jobs in enumerate(sequences):
-        allowed[np.intersect1d(np.array(jobs, int), pinned)] = np.arange(problem.factories) == line
+        allowed[np.intersect1d(np.array(problem.jobs_in(jobs), int), pinned)] = np.arange(problem.factories) == line
     return problem.changed(allowed=allowed)
 
 

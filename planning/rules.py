@@ -7,9 +7,14 @@ import numpy as np
 from ..framework import Problem
 
 
+def has_plain_sequences(problem: Problem) -> bool:
+    """Whether a schedule is no more than an order of jobs for each line, each with a cost of its own."""
+    return problem.entry_jobs is None and problem.choice_options() is None and not problem.coupled
+
+
 def by_hand(problem: Problem) -> dict[str, list[list[int]]]:
     """The plans by sheet order and by due date, as far as the problem has the data for them."""
-    if np.shape(getattr(problem, "times", ()))[-2:-1] != (problem.jobs,) or problem.entry_jobs is not None:
+    if np.shape(getattr(problem, "times", ()))[-2:-1] != (problem.jobs,) or not has_plain_sequences(problem):
         return {}
     due, weights, rows = getattr(problem, "due", None), getattr(problem, "weights", None), np.arange(problem.jobs)
     orders = {"by sheet order": rows}

@@ -131,6 +131,13 @@ class Batching(Flowshop):
                 found += self.operations_at(factory, sequence, machine, ends - lengths[batches], ends)
         return found
 
+    def operation_notes(self, schedule: Schedule) -> Mapping[str, NDArray]:
+        """Each machine numbers its batches from 1."""
+        batches = np.zeros((self.jobs, self.machines), int)
+        for sequence in schedule:
+            batches[sequence] = self.openings(sequence, schedule.choices).cumsum(axis=0)
+        return {"batch": batches}
+
     def lower_bound(self) -> float:
         """From each job alone. For the makespan also from each machine, if jobs could be split to fill its batches."""
         shop, times = self.shop, self.shop.times.min(axis=0)

@@ -29,6 +29,7 @@ _SOURCES = {
     "optalcp": "github.com/ScheduleOpt/optalcp-benchmarks",
     "qig": "github.com/PhanVuQuocThang/QIG_FlowshopScheduling",
     "libralesso-fontan": "github.com/librallu/dogs-pfsp and github.com/fontanf/shopschedulingsolver",
+    "scheduleopt": "github.com/ScheduleOpt/benchmarks",
     "pyjobshop": "the 2021 results sheet in github.com/PyJobShop/Experiments",
 }
 
@@ -89,12 +90,13 @@ def record(problem: "Problem") -> Record | None:
     variant = next((name for name, kind in names("problem").items() if kind is type(problem)), None)
     extras = [getattr(problem, name, None) for name in ("release", "transport")]
     allowed = getattr(problem, "allowed", None)
-    if times is None or any(extra is not None and np.any(extra) for extra in extras):
+    if times is None or problem.n_obj > 1 or any(extra is not None and np.any(extra) for extra in extras):
         return None
     if allowed is not None and not np.all(allowed):
         return None
     digest = hashlib.sha256()
-    for data in (times, getattr(problem, "setups", ())) if variant == "setups" else (times,):
+    further = {"setups": "setups", "job-shop": "routes"}.get(variant or "")
+    for data in (times, getattr(problem, further)) if further else (times,):
         digest.update(repr(np.shape(data)).encode())
         digest.update(np.ascontiguousarray(data, "<f8").tobytes())
     return _records().get((digest.hexdigest()[:16], problem.factories, variant, problem.objective))

@@ -1,7 +1,7 @@
 """The data of a distributed flowshop, and what its variants share."""
 
 import inspect
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import ClassVar, NamedTuple, Self, TypedDict
 
@@ -14,7 +14,7 @@ from ..framework.native.marks import inline
 from ..framework.native.pointers import Pointer
 from ..framework.problem import MOST_JOBS, Problem, labels
 from ..framework.representation import Representation
-from ..framework.schedule import Operation, tidy
+from ..framework.schedule import Operation, Schedule, tidy
 from .tables import EXACT, column, common_scale, table
 
 OBJECTIVES = {"makespan": "max", "flowtime": "sum", "tardiness": "sum", "late-jobs": "sum", "max-tardiness": "max"}
@@ -208,6 +208,10 @@ class Flowshop(Problem):
     def resource_names(self) -> tuple[str, ...]:
         """The names of the machines in a timetable, which has more of them where a stage has several."""
         return self.machine_names
+
+    def operation_notes(self, schedule: Schedule) -> Mapping[str, NDArray]:
+        """What a schedule's choices mean for each operation, as tables [job][machine] by the heading of a column."""
+        return {}
 
     @property
     def dated(self) -> bool:

@@ -1,13 +1,13 @@
 """The flowshop with a speed for each operation, and the energy that this takes."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import ClassVar, NamedTuple, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..framework import InputError, Kernels, Operation, register, unchecked
+from ..framework import InputError, Kernels, Operation, Schedule, register, unchecked
 from .dpfsp import DPFSP
 from .flowshop import Flowshop, Shop, ShopData, charge, own
 from .tables import spread, table
@@ -107,9 +107,8 @@ class Speeds(Flowshop):
             "idle_power", IDLE_POWER if idle_power is None else idle_power, self.machines, "machine"
         )
         assumed = [f"the speeds {', '.join(map(str, SPEEDS))}"] * (speeds is None)
-        assumed += ["a power of 4 x speed squared"] * (power is None) + [f"an idle power of {IDLE_POWER}"] * (
-            idle_power is None
-        )
+        assumed += ["a power of 4 x speed squared"] * (power is None)
+        assumed += [f"an idle power of {IDLE_POWER}"] * (idle_power is None)
         if assumed:
             self.notes = (f"Assumed, since it was not given: {'; '.join(assumed)}.",)
 
@@ -142,6 +141,9 @@ class Speeds(Flowshop):
         return DPFSP(self.times / self.speeds[chosen.choices], self.factories, **self.shared_data()).timetable(
             list(chosen)
         )
+
+    def operation_notes(self, schedule: Schedule) -> Mapping[str, NDArray]:
+        return {"speed": self.speeds[schedule.choices]}
 
     def lower_bound(self) -> float:
         """No schedule beats the highest speeds in time. For the energy, a factory lasts while any one machine works."""

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from typing import TYPE_CHECKING
 
 from ..formats import timetables
-from ..formats.names import factory_titles
+from ..formats.names import factory_titles, job_sequences
 from ..formats.text import Cell, Rows
 from ..planning.book import book_of
 from ..planning.plant import Plant
@@ -62,7 +62,7 @@ def dispatch_lists(result: Result, schedule: Schedule) -> dict[str, Rows]:
     spans, remarks = timetables.spans(problem, schedule), _remarks(result, schedule)
     unit = f" ({problem.unit})" if problem.unit and not book else ""
     lines: list[list[dict[str, Cell]]] = [[] for _ in range(len(schedule))]
-    for line, jobs in zip(lines, schedule, strict=True):
+    for line, jobs in zip(lines, job_sequences(problem, schedule), strict=True):
         for position, job in enumerate(jobs, 1):
             row: dict[str, Cell] = {"Position": position, "Order": problem.job_names[job]}
             row |= {name.capitalize(): cell for name, cell in _numbered(details(job) if details else {}).items()}

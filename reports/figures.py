@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from ..planning.book import book_of
 from . import outcome, wording
 from .dispatch import dispatch_lists, is_order_book
+from .front import draw_front
 from .gantt import Gantt
 from .lettering import MUTED, literal, one_font_warning, shortened, width, wrapped
 from .lines import Chart, Line, chart
@@ -37,12 +38,13 @@ class Heading(NamedTuple):
 
 
 def _heading(problem: Problem, schedule: Schedule, result: Result | None) -> Heading:
-    title = f"{wording.objective_name(problem)} {wording.cost(problem, schedule.objective)}"
+    goals = wording.values(problem, schedule)[: problem.n_obj]
+    title = ", ".join(f"{name.lower() if at else name} {value}" for at, (name, value) in enumerate(goals))
     subtitle = ": ".join(filter(None, [problem.label, wording.size(problem)]))
     facts = outcome.timeliness(problem, schedule)
     if book_of(problem) and facts:
         title = f"{facts[0][1].partition(',')[0]} orders late" if facts[0][0] == "Late orders" else " ".join(facts[0])
-    elif result is not None and 0 < result.lower_bound < math.inf:
+    elif result is not None and not result.front and 0 < result.lower_bound < math.inf:
         gap = wording.gap(schedule.objective, result.lower_bound).partition(",")[0]
         subtitle += f". Lower bound {wording.figure(result.lower_bound)}, gap {gap}."
     changes = outcome.change_lines(result, schedule) if result else []
@@ -71,12 +73,10 @@ class Sheet:
             self.notes[most - 1 :] = ["… The HTML page has the rest of these notes."]
         self.above = _ABOVE + _NOTE_ROW * len(self.notes)
         self.left = MARGIN + 6 + min(110, max(width(name, 8) for name in machines))
-        rows = len(machines) * sum(bool(line.sequence) for line in lines)
-        row = min(max(420 / rows, 11.0), 22.0, _TALLEST / rows)
+        rows = drawn.rows
+        row = min(max(420 / rows, 11.0 * drawn.depth), 22.0 * drawn.depth, _TALLEST / rows)
         room = self.width - self.left - MARGIN
-        self.gantt = Gantt(
-            self.chart, problem.job_names, room, row, key=problem.jobs <= (_MANY_ORDERS if drawn.clock else 2500)
-        )
+        self.gantt = Gantt(drawn, room, row, key=problem.jobs <= (_MANY_ORDERS if drawn.clock else 2500))
         if paged:
             # All on one page if that leaves the rows legible. Else the tallest factory must fit, and may fill its page.
             heights, free = [self.gantt.height(line) for line in lines], A4[1] - self.above - _BELOW - 1
@@ -86,7 +86,7 @@ class Sheet:
                 row = 11.0  # two lines or more to a page, so that a week takes few
             elif 2 * max(heights) > free:
                 row += (free - max(heights)) / len(machines)
-            self.gantt = Gantt(self.chart, problem.job_names, room, min(row, 22.0), key=self.gantt.key)
+            self.gantt = Gantt(drawn, room, min(row, 22.0 * drawn.depth), key=self.gantt.key)
 
     def pages(self) -> list[list[Line]]:
         pages: list[list[Line]] = []
@@ -119,9 +119,21 @@ class Sheet:
         return figure
 
 
-def _pages(result: Result, schedule: Schedule) -> Iterator[Figure]:
-    """The chart, which with a calendar goes week by week, and then any dispatch lists."""
-    problem = result.problem
+def _front(result: Result, schedules: Sequence[Schedule]) -> Figure:
+    problem, figure = result.problem, Figure(figsize=(A4[0] / 72, A4[1] / 72))
+    top = _heading(problem, schedules[0], result)
+    figure.text(MARGIN / A4[0], 1 - 36 / A4[1], f"A front of {len(schedules)} schedules", weight="bold", **literal(15))
+    rows = [top.subtitle, *wrapped(top.paragraphs[0], 9, A4[0] - 2 * MARGIN)[:3]]
+    for at, text in enumerate(rows):
+        figure.text(MARGIN / A4[0], 1 - (51 + 12 * at) / A4[1], shortened(text, 9, 790), **literal(9, MUTED))
+    draw_front(figure.add_axes((0.1, 0.11, 0.84, 0.72)), problem, list(map(problem.values, schedules)))
+    return figure
+
+
+def _pages(result: Result, schedules: Sequence[Schedule]) -> Iterator[Figure]:
+    """Any front; the chart, which with a calendar goes week by week; and then any dispatch lists."""
+    problem, schedule = result.problem, schedules[0]
+    fronts = [_front(result, schedules)] if result.front and len(schedules) > 1 else []
     top = _heading(problem, schedule, result)
     weeks = chart(problem, schedule).weeks()
     if len(weeks) > 1 and problem.jobs > _MANY_ORDERS:
@@ -133,25 +145,30 @@ def _pages(result: Result, schedule: Schedule) -> Iterator[Figure]:
     ]
     charts = [(sheet, lines) for sheet in sheets for lines in sheet.pages()]
     lists = Lists(dispatch_lists(result, schedule), top.subtitle) if is_order_book(problem) else None
-    pages = chain((sheet.draw(Figure(), lines) for sheet, lines in charts), lists.figures() if lists else ())
+    pages = chain(fronts, (sheet.draw(Figure(), lines) for sheet, lines in charts), lists.figures() if lists else ())
     for number, page in enumerate(pages, 1):
-        footer = f"Page {number} of {len(charts) + (len(lists.pages) if lists else 0)}"
+        footer = f"Page {number} of {len(fronts) + len(charts) + (len(lists.pages) if lists else 0)}"
         page.text(1 - MARGIN / A4[0], 18 / A4[1], footer, ha="right", **literal(8, MUTED))
         yield page
 
 
-def write_chart(result: Result, schedule: Schedule, file: Path | IO[bytes], kind: str, dpi: float = 170) -> None:
-    """Write the chart as "png", "svg" or "pdf". Neither pyplot nor the user's style takes part."""
+def write_chart(
+    result: Result, schedules: Sequence[Schedule], file: Path | IO[bytes], kind: str, dpi: float = 170
+) -> None:
+    """Write the first schedule's chart, or a front, as "png", "svg" or "pdf", without pyplot or the user's style."""
     with matplotlib.style.context(["default", _SETTINGS]), one_font_warning():
         if kind == "pdf":
             from matplotlib.backends.backend_pdf import PdfPages
 
             with PdfPages(file, metadata={"CreationDate": None}) as document:
-                for page in _pages(result, schedule):
+                for page in _pages(result, schedules):
                     document.savefig(page)
             return
-        sheet = Sheet(result.problem, schedule, result)
-        figure = sheet.draw(Figure(), sheet.chart.lines)
+        if result.front and len(schedules) > 1:
+            figure = _front(result, schedules)
+        else:
+            sheet = Sheet(result.problem, schedules[0], result)
+            figure = sheet.draw(Figure(), sheet.chart.lines)
         wide, high = figure.get_size_inches()
         dpi = min(dpi, math.sqrt(_MOST_PIXELS / (wide * high)), 60000 / high)
         if kind == "svg":

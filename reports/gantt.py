@@ -50,9 +50,9 @@ _Box = tuple[float, float, float, float]  # left, right, top, bottom
 class Gantt:
     """The layout of a chart at a given width and row height, in points."""
 
-    def __init__(self, chart: Chart, names: Sequence[str], room: float, row: float, *, key: bool = True) -> None:
+    def __init__(self, chart: Chart, room: float, row: float, *, key: bool = True) -> None:
         self.chart, self.room, self.row, self.key = chart, room, row, key
-        self.names = [printable(name) for name in names]
+        self.names = [printable(name) for name in chart.names]
         self.shows_now = False
         self.size = min(8.0, 0.62 * row)
         self.left = chart.left
@@ -66,7 +66,7 @@ class Gantt:
         )
 
     def height(self, line: Line) -> float:
-        rows = len(self.chart.machines) if line.sequence else 0
+        rows = len(line.machines) if line.sequence else 0
         keyed = max((row + 1 for _, row, _, _ in self._chips(line)), default=0)
         return _HEADING + keyed * _KEY_ROW + 3 + rows * self.row + _BELOW
 
@@ -80,13 +80,13 @@ class Gantt:
         top = 0.0
         for line in lines:
             bottom = top + self.height(line) - _BELOW
-            first = bottom - len(self.chart.machines) * self.row
+            first = bottom - len(line.machines) * self.row
             self._heading(ax, line, top, max(shrink, 0.6))
             if line.sequence:
                 self._bars(ax, line, first, marks)
                 self._calendar(ax, line, first, bottom, marks)
                 self._labels(ax, line, first, min(8.0, 0.62 * self.row * scale))
-                ticks += [(first + (at + 0.5) * self.row, n) for at, n in enumerate(self.chart.machines)][::stride]
+                ticks += [(first + (at + 0.5) * self.row, n) for at, n in enumerate(line.machines)][::stride]
                 self._grid(ax, first, bottom, scaled=tall and line is not lines[-1])
             top = bottom + _BELOW
         self._marks(ax, marks)
@@ -130,9 +130,9 @@ class Gantt:
 
     def _bars(self, ax: Axes, line: Line, first: float, marks: dict[str, list[_Box]]) -> None:
         boxes = []
-        for index, operation in enumerate(line.operations):
-            top = first + (operation.machine + 0.09) * self.row
-            bottom, inset = top + 0.82 * self.row, 0.14 * self.row
+        for index, (operation, (lane, lanes)) in enumerate(zip(line.operations, line.lanes, strict=True)):
+            top = first + (operation.machine + 0.09 + 0.82 * lane / lanes) * self.row
+            bottom, inset = top + 0.82 * self.row / lanes, 0.14 * self.row / lanes
             boxes.append((operation.start, operation.end, top, bottom))
             if index in line.critical and operation.end > operation.start:
                 marks["Critical path"].append(boxes[-1])
@@ -143,7 +143,7 @@ class Gantt:
             if operation.leaves > operation.end:
                 marks["Blocked"].append((operation.end, operation.leaves, top + inset, bottom - inset))
         if line.transport:
-            top = first + (len(self.chart.machines) - 0.77) * self.row
+            top = first + (len(line.machines) - 0.77) * self.row
             marks["Transport"].append((line.finish, line.finish + line.transport, top, top + 0.54 * self.row))
         edge = 0.5 if len(line.sequence) * 12 < self.room else 0
         colours = [_colour(line, operation.job) for operation in line.operations]
@@ -164,7 +164,8 @@ class Gantt:
         positions = {job: str(at) for job, at in line.positions.items()}
         most = round(_LABELS / len(self.names))
         done: Counter[int] = Counter()
-        for operation in sorted(line.operations, key=lambda each: each.start - each.end):
+        bars = zip(line.operations, line.lanes, strict=True)
+        for operation, (lane, lanes) in sorted(bars, key=lambda bar: bar[0].start - bar[0].end):
             job = operation.job
             done[job] += 1
             if done[job] > most:
@@ -177,9 +178,9 @@ class Gantt:
                 text = both if width(both, size) + 2 < room else positions[job]
             elif not self.key and done[job] == 1 and not text.isdigit():
                 text = shortened(text, _SMALLEST + 1, room)
-            fitted = min(size, room / max(width(text, 1), 0.1))
+            fitted = min(size, 0.8 * self.row / lanes, room / max(width(text, 1), 0.1))
             if fitted >= _SMALLEST:
-                middle = (start + end) / 2, first + (operation.machine + 0.5) * self.row
+                middle = (start + end) / 2, first + (operation.machine + 0.09 + 0.82 * (lane + 0.5) / lanes) * self.row
                 label = ax.text(*middle, text, ha="center", va="center_baseline", zorder=4, **literal(fitted))
                 label.set(clip_on=True, in_layout=False)
 

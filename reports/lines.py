@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import ceil, inf
 from typing import TYPE_CHECKING
 
-from ..formats.names import factory_titles, machine_names
+from ..formats.names import factory_titles, job_sequences, machine_names
 from ..formats.timetables import spans
 from ..planning.book import book_of
 from .clock import WEEK, Clock, Spell
@@ -32,20 +34,45 @@ class Line:
     positions: dict[int, int]  # of each job, from 1
     late: set[int]
     stops: list[tuple[int, Spell]]  # a machine, and when it is down
+    machines: list[str]
 
     @property
     def finish(self) -> float:
         return max((operation.end for operation in self.operations), default=0)
 
+    @cached_property
+    def lanes(self) -> list[tuple[int, int]]:
+        """For each operation, its place among those of its batch, and their number. They share the machine's row."""
+        timed = enumerate(self.operations)
+        batches = [(each.machine, each.start, each.end) if each.end > each.start else at for at, each in timed]
+        sizes, places = Counter[object](), []
+        for batch in batches:
+            places.append(sizes[batch])
+            sizes[batch] += 1
+        return [(place, sizes[batch]) for place, batch in zip(places, batches, strict=True)]
+
 
 @dataclass(frozen=True)
 class Chart:
     lines: list[Line]
-    machines: list[str]
+    names: tuple[str, ...]  # of the jobs, and then of what is made outside the factories
     timed: bool  # if not, the problem gives no timetable, and each job is one box at its position
     unit: str | None = None
     clock: Clock | None = None  # if there is one, all times are its hours
     window: Spell | None = None
+
+    @property
+    def machines(self) -> list[str]:
+        return list(dict.fromkeys(name for line in self.lines for name in line.machines))
+
+    @property
+    def rows(self) -> int:
+        return sum(len(line.machines) for line in self.lines if line.sequence)
+
+    @cached_property
+    def depth(self) -> float:
+        """How many times as tall as usual a row should be, so that the bars of its batches can be told apart."""
+        return min(3.0, (1 + max((count for line in self.lines for _, count in line.lanes), default=1)) / 2)
 
     @property
     def horizon(self) -> float:
@@ -90,7 +117,7 @@ def chart(problem: Problem, schedule: Schedule) -> Chart:
     from ..framework import Operation
 
     timetable = problem.timetable(schedule)
-    by_factory: list[list[Operation]] = [[] for _ in range(len(schedule))]
+    by_factory: list[list[Operation]] = [[] for _ in range(len(schedule) + 1)]  # the last is for the factory -1
     for operation in timetable:
         by_factory[operation.factory].append(operation)
     release, transport = getattr(problem, "release", None), getattr(problem, "transport", None)
@@ -98,13 +125,16 @@ def chart(problem: Problem, schedule: Schedule) -> Chart:
     clock = Clock(book, timetable) if book and timetable else None
     has_due = getattr(problem, "due", None) is not None
     late = {job for job, span in spans(problem, schedule).items() if span.late} if has_due else set()
-    lines = []
-    for factory, jobs in enumerate(schedule):
+    # Under a sum objective each job counts, so no single path is critical. A coupled cost hangs on no single factory.
+    is_makespan = timetable and problem.objective == "makespan" and not problem.coupled
+    names = machine_names(problem, timetable) if timetable else ["Jobs"]
+    apart = sorted({each.machine for each in by_factory[-1]})
+    machines, lines = names[: apart[0]] if apart == list(range(len(names)))[-len(apart) :] else names, []
+    for factory, jobs in enumerate(job_sequences(problem, schedule)):
         operations = by_factory[factory]
         if not timetable:
             operations = [Operation(job, factory, 0, at + 0.5, at + 1.5, 0, at + 1.5) for at, job in enumerate(jobs)]
-        # Under a sum objective every job counts, so no single path is critical.
-        decides = timetable and problem.objective == "makespan" and schedule.costs[factory] == schedule.objective
+        decides = is_makespan and schedule.costs[factory] == schedule.objective
         stops = (
             [(m, spell) for (at, m), spells in book.stops.items() if at == factory for spell in spells] if book else []
         )
@@ -120,7 +150,19 @@ def chart(problem: Problem, schedule: Schedule) -> Chart:
                 {job: position for position, job in enumerate(jobs, 1)},
                 late.intersection(jobs),
                 [(machine, clock.spell(*spell)) for machine, spell in stops if clock],
+                machines,
             )
         )
-    machines = machine_names(problem, timetable) if timetable else ["Jobs"]
-    return Chart(lines, machines, bool(timetable), problem.unit, clock)
+    lines = [replace(line, critical=set()) if max(line.lanes, default=(0, 1))[0] else line for line in lines]
+    if apart:
+        placed = map(clock.placed, by_factory[-1]) if clock else by_factory[-1]
+        shared = [each._replace(job=problem.jobs + each.job, machine=apart.index(each.machine)) for each in placed]
+        lines.append(_shared_line(shared, [names[machine] for machine in apart]))
+    return Chart(lines, problem.job_names + problem.shared_names, bool(timetable), problem.unit, clock)
+
+
+def _shared_line(operations: list[Operation], machines: list[str]) -> Line:
+    """The work that belongs to no factory."""
+    sequence = list(dict.fromkeys(each.job for each in sorted(operations, key=lambda each: each.start)))
+    positions, title = {job: at for at, job in enumerate(sequence, 1)}, ", ".join(machines)
+    return Line(-1, sequence, operations, set(), 0, title, "for all factories", positions, set(), [], machines)

@@ -21,7 +21,7 @@ def result_html(result: Result) -> str:
     problem, shown = result.problem, result.alternatives[:_MOST_ALTERNATIVES]
     picture = io.BytesIO()
     if max(len(result.timetable), problem.jobs) <= _MOST_OPERATIONS:
-        write_chart(result, result.schedule, picture, "png", dpi=110)
+        write_chart(result, result.ranked(), picture, "png", dpi=110)
     values = [wording.figure(schedule.objective) for schedule in shown]
     return (
         templates()
@@ -38,5 +38,6 @@ def result_html(result: Result) -> str:
             objective=wording.objective_name(problem),
             alternatives=list(zip(values, wording.differences(problem, shown), strict=True)),
             found=len(result.alternatives),
+            shows="The front" if len(result.front) > 1 else "Gantt chart of the best schedule",
         )
     )

@@ -35,7 +35,8 @@ def lateness(problem: Problem, schedule: Iterable[Sequence[int]]) -> Lateness | 
     if not (found := spans(problem, schedule).values()):
         return None
     late = [span.late for span in found if span.late]
-    return Lateness(len(late), round(sum(late), 9), max(late, default=0), max(span.end for span in found))
+    ends = problem.timetable(schedule) if problem.shared_names else found
+    return Lateness(len(late), round(sum(late), 9), max(late, default=0), max(each.end for each in ends))
 
 
 def comparisons(problem: Problem) -> dict[str, Lateness]:
@@ -50,7 +51,7 @@ def comparisons(problem: Problem) -> dict[str, Lateness]:
 def figures(result: Result, schedule: Schedule) -> list[tuple[str, str]]:
     """Labelled lines on how good `schedule` is. With a calendar, the planner's come first, and there is no bound."""
     quality, own = wording.quality(result, schedule), timeliness(result.problem, schedule)
-    return [*own, quality[0]] if book_of(result.problem) else quality + own
+    return own + quality[: result.problem.n_obj] if book_of(result.problem) else quality + own
 
 
 def timeliness(problem: Problem, schedule: Schedule) -> list[tuple[str, str]]:
@@ -109,7 +110,7 @@ def change_lines(result: Result, schedule: Schedule, most: int = 12) -> list[str
         return []
     problem, found, book = result.problem, changes(result, schedule), book_of(result.problem)
     labels, moved = factory_labels(problem), result.changes(schedule).moved
-    now = {job: labels[line] for line, jobs in enumerate(schedule) for job in jobs}
+    now = {job: labels[line] for line, own in enumerate(schedule) for job in problem.jobs_in(own)}
     found["moved"] = [f"{problem.job_names[job]} ({result.before.lines[job]} to {now[job]})" for job in moved]
     lines = []
     for key, title in _CHANGES.items():

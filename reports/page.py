@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Sequence
 from functools import cache
 from typing import TYPE_CHECKING
@@ -12,6 +13,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from .. import __version__
 from ..formats.results import plain
 from ..formats.text import Rows, printable
+from ..formats.timetables import choice_texts, operation_notes
 from . import outcome, wording
 from .dispatch import dispatch_lists, is_order_book, shown
 from .lines import COLOURS, Chart, Line, chart
@@ -36,7 +38,8 @@ def page(result: Result, schedules: Sequence[Schedule]) -> str:
     problem = result.problem
     first = chart(problem, schedules[0])
     most = _MOST_OPERATIONS // (25 if is_order_book(problem) else 1)  # which have their lists too
-    kept = schedules[: max(1, most // sum(len(line.operations) for line in first.lines))]
+    room = max(1, most // sum(len(line.operations) for line in first.lines))
+    kept = schedules[:: math.ceil(len(schedules) / room)] if result.front else schedules[:room]
     plans: list[dict[str, object]] = []
     for schedule in kept:
         drawn = chart(problem, schedule) if plans else first
@@ -44,19 +47,24 @@ def page(result: Result, schedules: Sequence[Schedule]) -> str:
         lists = list(dispatch_lists(result, schedule).values()) if is_order_book(problem) else [[]] * len(schedule)
         plans.append(
             {
-                "objective": wording.figure(schedule.objective),
+                "title": ", ".join(map(" ".join, wording.values(problem, schedule))),
+                "point": problem.values(schedule) if result.front else None,
+                "notes": operation_notes(problem, schedule),
+                "choices": choice_texts(problem, schedule),
                 "quality": outcome.figures(result, schedule),
                 "changes": printable(wording.changes(problem, difference.moved, difference.reordered)),
                 "moved": difference.moved,
                 "reordered": difference.reordered,
                 "horizon": drawn.horizon,
                 "closed": drawn.clock.closed if drawn.clock else [],
-                "lines": [_line(drawn, line, rows) for line, rows in zip(drawn.lines, lists, strict=True)],
+                "lines": [_line(drawn, line, rows) for line, rows in zip(drawn.lines, [*lists, []], strict=False)],
             }
         )
     data = {
-        "jobs": [printable(name) for name in problem.job_names],
+        "jobs": [printable(name) for name in first.names],
         "machines": [printable(name) for name in first.machines],
+        "depth": first.depth,
+        "axes": [wording.axis_name(problem, goal) for goal in problem.goals] if result.front else None,
         "due": getattr(problem, "due", None),
         "timed": first.timed,
         "left": first.left,
@@ -74,7 +82,6 @@ def page(result: Result, schedules: Sequence[Schedule]) -> str:
             listed=is_order_book(problem),
             unit=None if first.clock else problem.unit,
             size=wording.size(problem),
-            objective=wording.objective_name(problem),
             search=wording.search(result),
             algorithm=result.algorithm,
             lessons=wording.lessons(result),
@@ -95,6 +102,8 @@ def _line(drawn: Chart, line: Line, rows: Rows) -> dict[str, object]:
     return {
         "title": printable(line.title),
         "caption": printable(line.caption),
+        "machines": [printable(name) for name in line.machines],
+        "lanes": line.lanes if drawn.depth > 1 else [],
         "list": [[printable(shown(cell)) for cell in row] for row in rows],
         "late": sorted(line.late),
         "stops": line.stops,

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from ..framework import InputError, Result
 from .figures import Sheet
+from .front import draw_front
 from .gantt import Gantt
 from .lines import chart
 from .wording import objective_name
@@ -41,12 +42,11 @@ def plot_gantt(
     wide, high = box.width * points, box.height * points
     # The key needs a fixed share of the height, so it is left out of an axis that is too low for it.
     for key in (True, False):
-        bare = Gantt(drawn, problem.job_names, wide, 11, key=key)
-        rows = len(drawn.machines) * sum(bool(line.sequence) for line in drawn.lines)
-        row = 11 + (high - sum(map(bare.height, drawn.lines))) / rows
+        bare = Gantt(drawn, wide, 11, key=key)
+        row = 11 + (high - sum(map(bare.height, drawn.lines))) / drawn.rows
         if row >= 11:
             break
-    gantt = Gantt(drawn, problem.job_names, wide, max(row, 8), key=key)
+    gantt = Gantt(drawn, wide, max(row, 8), key=key)
     gantt.draw(ax, drawn.lines, high / sum(map(gantt.height, drawn.lines)))
     return ax
 
@@ -61,4 +61,16 @@ def plot_convergence(result: Result, *, ax: Axes | None = None, label: str | Non
     values = [point[2] for point in result.trace]
     ax.step([*seconds, max([result.seconds, *seconds])], [*values, result.objective], where="post", label=label)
     ax.set(xlabel="Seconds", ylabel=objective_name(result.problem))
+    return ax
+
+
+def plot_front(result: Result, *, ax: Axes | None = None, label: str | None = None) -> Axes:
+    """Draw the front of several objectives. Call it again with the same axis and a `label` to compare runs."""
+    if not result.front:
+        raise InputError('this result has no front; solve a problem with an objective such as "makespan,flowtime"')
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(layout="constrained")[1]
+    draw_front(ax, result.problem, [point.objectives for point in result.front], label)
     return ax

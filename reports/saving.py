@@ -21,10 +21,11 @@ def save(result: Result, path: str | os.PathLike[str], schedules: Iterable[Sched
     """Write `result` as .json, .csv, .xlsx, .png, .svg, .pdf or .html, whole or not at all.
 
     `schedules` chooses and orders the alternatives, as `result.ranked("idle")` does. Tables and charts show the first.
-    In the others, interchangeable factories are numbered to match it.
+    In the others, interchangeable factories are numbered to match it. Of a front, a picture shows the plot, unless
+    just one schedule is given.
     """
     check_output(path, result.problem)
-    chosen = list(result.alternatives if schedules is None else schedules)
+    chosen = list(result.ranked() if schedules is None else schedules)
     if not chosen:
         raise InputError(f"there is no schedule to write to {path}; give at least one")
     if not all(hasattr(schedule, "costs") for schedule in chosen):
@@ -51,7 +52,7 @@ def _json(result: Result, schedules: Sequence[Schedule], path: Path, kind: str) 
 def _chart(result: Result, schedules: Sequence[Schedule], path: Path, kind: str) -> None:
     from .figures import write_chart
 
-    write_chart(result, schedules[0], path, kind)
+    write_chart(result, schedules, path, kind)
 
 
 def _page(result: Result, schedules: Sequence[Schedule], path: Path, kind: str) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..formats import edited, timetables
-from ..formats.names import factory_labels, variant_name
+from ..formats.names import factory_labels, job_sequences, variant_name
 from ..formats.results import CALENDAR_FORMAT, result_json
 from ..formats.text import Cell, Rows
 from ..planning.book import book_of
@@ -17,7 +17,7 @@ from . import dispatch, outcome, wording
 if TYPE_CHECKING:
     from ..framework import Problem, Result, Schedule
 
-_FIXED = ("Summary", "Operations", "Jobs", "Alternatives", "Options", "History")  # Excel keeps the last for itself
+_FIXED = ("Summary", "Operations", "Jobs", "Alternatives", "Front", "Options", "History")  # the last is Excel's own
 
 
 def as_json(result: Result, schedules: Sequence[Schedule]) -> str:
@@ -48,7 +48,9 @@ def write_workbook(result: Result, schedules: Sequence[Schedule], path: Path, ki
     operations = dispatch.operation_rows(problem, chosen)
     tables = {"Operations": operations} if "machine" in operations[0] else {}
     tables["Jobs"] = dispatch.job_rows(problem, chosen)
-    if len(schedules) > 1:
+    if result.front:
+        tables["Front"] = _front_rows(problem, schedules)
+    elif len(schedules) > 1:
         tables["Alternatives"] = _alternative_rows(problem, schedules)
     facts = [("Note", note) for note in problem.notes]
     facts += [("Instance", problem.label or ""), ("Size", wording.size(problem)), *outcome.figures(result, chosen)]
@@ -93,9 +95,21 @@ def _alternative_rows(problem: Problem, schedules: Sequence[Schedule]) -> Rows:
     for number, (schedule, change) in enumerate(
         zip(schedules, wording.differences(problem, schedules), strict=True), 1
     ):
-        for at, (factory, jobs) in enumerate(zip(timetables.factory_cells(problem), schedule, strict=True)):
-            sequence = ", ".join(problem.job_names[job] for job in jobs)
-            if len(sequence) > 30_000:  # a cell holds 32,767 characters
-                sequence = sequence[:30_000] + "… (the JSON output has the rest)"
-            rows.append([number, schedule.objective, factory, sequence, "" if at else change])
+        for at, cells in enumerate(_sequence_cells(problem, schedule)):
+            rows.append([number, schedule.objective, *cells, "" if at else change])
     return rows
+
+
+def _front_rows(problem: Problem, schedules: Sequence[Schedule]) -> Rows:
+    rows: Rows = [["schedule", *problem.goals, "factory", "sequence"]]
+    for number, schedule in enumerate(schedules, 1):
+        values = problem.values(schedule)
+        rows += [[number, *values, *cells] for cells in _sequence_cells(problem, schedule)]
+    return rows
+
+
+def _sequence_cells(problem: Problem, schedule: Schedule) -> Rows:
+    texts = (", ".join(problem.job_names[job] for job in jobs) for jobs in job_sequences(problem, schedule))
+    # A cell holds 32,767 characters.
+    fitted = (text[:30_000] + "… (the JSON output has the rest)" * (len(text) > 30_000) for text in texts)
+    return list(map(list, zip(timetables.factory_cells(problem), fitted, strict=True)))

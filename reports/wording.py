@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ..formats.names import variant_name
+from ..formats.text import printable
 from ..formats.timetables import spans
 from ..planning.book import book_of
 from ..planning.plant import Plant
@@ -25,9 +26,10 @@ _ENDINGS = {
     "iterations": "stopped at the iteration limit",
     "target": "reached the target",
     "work": "stopped at the limit of priced moves",
-    "optimal": "stopped at the lower bound",
+    "optimal": "stopped at the lower bound, which proves it optimal",
 }
 _TIMES = ("makespan", "flowtime", "tardiness", "max-tardiness")
+_SLOTS = ("start", "perturb", "improve", "accept")
 _NAMES_SHOWN = 6
 
 
@@ -53,9 +55,9 @@ def duration(value: float, unit: str | None) -> str:
     return " ".join([f"{hours} h"] * (hours > 0) + [f"{minutes} min"] * (minutes > 0 or not hours))
 
 
-def cost(problem: Problem, value: float) -> str:
-    """A value of the objective, with its unit if it is a time."""
-    return amount(value, problem.unit if problem.objective in _TIMES else None)
+def cost(problem: Problem, value: float, goal: str | None = None) -> str:
+    """A value of the objective, or of another goal, with its unit if it is a time."""
+    return amount(value, problem.unit if (goal or problem.objective) in _TIMES else None)
 
 
 def percent(share: float) -> str:
@@ -66,10 +68,22 @@ def counted(count: int, thing: str, things: str | None = None) -> str:
     return f"{count} {thing if count == 1 else things or thing + 's'}"
 
 
-def objective_name(problem: Problem) -> str:
-    if problem.objective == "late-jobs" and getattr(problem, "weights", None) is not None:
+def objective_name(problem: Problem, goal: str | None = None) -> str:
+    goal = goal or problem.objective
+    if goal == "late-jobs" and getattr(problem, "weights", None) is not None:
         return "Weight of late jobs"
-    return _OBJECTIVES.get(problem.objective, problem.objective.capitalize())
+    return _OBJECTIVES.get(goal, goal.capitalize())
+
+
+def axis_name(problem: Problem, goal: str) -> str:
+    return printable(objective_name(problem, goal) + (f" ({problem.unit})" if problem.unit and goal in _TIMES else ""))
+
+
+def values(problem: Problem, schedule: Schedule) -> list[tuple[str, str]]:
+    """The name and the value of each goal."""
+    found = problem.values(schedule) if len(problem.goals) > 1 else [schedule.objective]
+    pairs = zip(problem.goals, found, strict=True)
+    return [(objective_name(problem, goal), cost(problem, value, goal)) for goal, value in pairs]
 
 
 def size(problem: Problem) -> str:
@@ -79,7 +93,7 @@ def size(problem: Problem) -> str:
         return ", ".join(counted(count, thing) for thing, count in counts.items())
     parts = [counted(problem.jobs, "job")]
     if machines := getattr(problem, "machines", None):
-        parts.append(counted(machines, "machine"))
+        parts.append(counted(machines, "stage" if hasattr(problem, "parallel") else "machine"))
     parts.append(counted(problem.factories, "factory", "factories"))
     if (variant := variant_name(problem) or type(problem).__name__) != "dpfsp":
         parts.append(variant)
@@ -115,8 +129,9 @@ def deviation(problem: Problem, value: float) -> str | None:
 
 def quality(result: Result, schedule: Schedule) -> list[tuple[str, str]]:
     """Labelled lines on how good `schedule` is."""
-    value = schedule.objective
-    lines = [(objective_name(result.problem), cost(result.problem, value))]
+    value, lines = schedule.objective, values(result.problem, schedule)
+    if result.front:
+        return lines
     if value != result.objective:
         lines.append(("Best found", figure(result.objective)))
     if math.isfinite(result.lower_bound):
@@ -139,15 +154,29 @@ def search(result: Result) -> str:
     return f"{result.seconds:.2f} s, {counted(result.iterations, 'iteration')}, seed {result.seed}; {ending}"
 
 
+def wiring(result: Result) -> str:
+    """The operators that ran, by the slots that they fill."""
+    slots: dict[str, list[str]] = {}
+    for row in result.statistics:
+        if row.calls and not any(other.part.startswith(f"{row.part}.") for other in result.statistics):
+            slot = next((part for part in row.part.split(".") if part in _SLOTS), None)
+            slots.setdefault(slot or "", []).append(row.operator)
+    return "; ".join(f"{slot} {', '.join(dict.fromkeys(slots[slot]))}" for slot in _SLOTS if slot in slots)
+
+
 def factory_lines(problem: Problem, schedule: Schedule) -> list[str]:
     """For each factory a caption, such as "7 jobs, makespan 512" or "7 orders, 2 late, done Fri 2026-12-11 14:30"."""
     book, name, captions = book_of(problem), objective_name(problem).lower(), []
-    found = spans(problem, schedule) if book else {}
-    for jobs, value in zip(schedule, schedule.costs, strict=True):
+    found = spans(problem, schedule) if book or problem.coupled else {}
+    for jobs, value in zip(map(problem.jobs_in, schedule), schedule.costs, strict=True):
         if book and (own := [found[job] for job in jobs if job in found]):
             late = f", {sum(span.late > 0 for span in own)} late" if any(book.due) else ""
             done = book.end_at(max(span.end for span in own))
             captions.append(f"{counted(len(jobs), 'order')}{late}, done {done:%a %Y-%m-%d %H:%M}")
+        elif problem.coupled and jobs:  # a factory has no cost of its own
+            ends = [found[job].end for job in jobs if job in found]
+            ending = f", done at {amount(max(ends), problem.unit)}" if ends else ""
+            captions.append(counted(len(jobs), "job") + ending)
         else:
             captions.append(f"{counted(len(jobs), 'job')}, {name} {cost(problem, value)}" if jobs else "no jobs")
     return captions
@@ -156,7 +185,10 @@ def factory_lines(problem: Problem, schedule: Schedule) -> list[str]:
 def changes(problem: Problem, moved: Sequence[int], reordered: Sequence[int]) -> str:
     """For example "2 jobs change factory (A, B); 1 job changes order (C)"."""
     parts = []
-    for jobs, what in ((moved, "factory"), (reordered, "order")):
+    for jobs, what in (
+        (moved, "factory"),
+        (reordered, "order" if problem.choice_options() is None else "order or choices"),
+    ):
         if jobs:
             shown = ", ".join(problem.job_names[job] for job in jobs[:_NAMES_SHOWN])
             more = f" and {len(jobs) - _NAMES_SHOWN} more" if len(jobs) > _NAMES_SHOWN else ""

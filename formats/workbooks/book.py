@@ -14,6 +14,7 @@ from ..factories import is_factory
 from ..grid import Grid, collect
 from ..options import Options, choose, quoted
 from ..refusals import other_format
+from ..sheets import is_side_sheet
 from .stored import Sheet
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -25,8 +26,8 @@ def is_workbook(raw: bytes) -> bool:
 
 
 def workbook_grids(raw: bytes, source: str, options: Options) -> tuple[dict[str, Grid], dict[str, Grid]]:
-    """By title: the sheet to read, or one for each factory, or those of an export with its orders first; and the first
-    rows of the others that are not empty."""
+    """By title: the sheet to read, or one for each factory, or those of an export with its orders first; and the others
+    that are not empty. Of those, only one that adds data to the first is read to its end."""
     with _reading(source):
         return _grids(*_sheets(raw, source), source, options)
 
@@ -86,12 +87,14 @@ def _grids(kind: str, sheets: list[Sheet], source: str, options: Options) -> tup
     }
     used = [s for s in sheets if s.visible and heads and any(row.numbers for row in heads[s.title].rows)]
     filled = {s.title: s for s in sheets if s.visible and heads and heads[s.title].rows}
+    beside = {title: sheet for title, sheet in filled.items() if is_side_sheet(heads[title], options)}
+    used = [sheet for sheet in used if sheet.title not in beside] or used
     if orders := orders_sheet({title: heads[title] for title in filled}, options):
         used = [filled[orders], *(sheet for title, sheet in filled.items() if sheet_topic(title))]
     elif options.sheet is not None or not used or (len(used) > 1 and not all(is_factory(s.title) for s in used)):
         used = [sheets[choose([sheet.title for sheet in sheets], options.sheet, source, "sheet", "--sheet")]]
-    chosen = {}
-    for sheet in used:
+    for sheet in (*used, *beside.values()):
         rows = collect(sheet.rows(), places[sheet.title], options, sheet.expected)
-        chosen[sheet.title] = Grid(places[sheet.title], kind, rows, merged=sheet.merged)
+        heads[sheet.title] = Grid(places[sheet.title], kind, rows, merged=sheet.merged)
+    chosen = {sheet.title: heads[sheet.title] for sheet in used}
     return chosen, {title: head for title, head in heads.items() if head.rows and title not in chosen}

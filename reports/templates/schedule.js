@@ -4,6 +4,7 @@ const data = JSON.parse(document.getElementById("data").textContent);
 const byId = (id) => document.getElementById(id);
 const figure = (value) => String(Number(value.toPrecision(15)));
 const span = (from, to) => figure(Number((to - from).toFixed(9)));
+const titled = (name) => name[0].toUpperCase() + name.slice(1);
 const PAPER_WIDTH = 970; // pixels between the margins of A4 or Letter, landscape
 const MARKS = { critical: "Critical path", setup: "Setup", blocked: "Blocked", transport: "Transport",
   late: "Late", down: "Down", closed: "Closed", now: "Now" };
@@ -40,7 +41,8 @@ const gutter = Math.min(170, 12 + 1.1 * Math.max(...data.machines.map(textWidth)
 function operationsOf(line) {
   const critical = new Set(line.critical);
   return line.operations.map(([job, machine, start, end, setup = 0, leaves = end], index) => (
-    { job, machine, start, end, setup, leaves, critical: critical.has(index), label: line.labels[index] ?? [start, end] }));
+    { job, machine, start, end, setup, leaves, critical: critical.has(index), label: line.labels[index] ?? [start, end],
+      lane: line.lanes[index] ?? [0, 1] }));
 }
 
 // Each job's position, colour, first start and last end, in the order of the sequence.
@@ -53,7 +55,7 @@ function jobsOf(line, operations) {
     const job = jobs.get(operation.job);
     job.start = Math.min(job.start, operation.start);
     job.end = Math.max(job.end, operation.end);
-    job.late = data.due ? Math.max(0, job.end + line.transport - data.due[job.job]) : 0;
+    job.late = data.due?.[job.job] != null ? Math.max(0, job.end + line.transport - data.due[job.job]) : 0;
   }
   return jobs;
 }
@@ -63,9 +65,11 @@ function jobDetails(job, line) {
   if (line.list.length) {
     return [...lines, ...line.list[job.position].flatMap((cell, at) => (at > 1 && cell ? `${line.list[0][at]}: ${cell}` : []))];
   }
+  const { choices } = data.plans[chosen].choices;
+  if (choices) lines.push(`Choices: ${choices[job.job]}`);
   if (!data.timed) return lines;
   lines.push(`Job runs from ${figure(job.start)} to ${figure(job.end)}`);
-  if (data.due) lines.push(`Due ${figure(data.due[job.job])}, ${job.late ? `late by ${span(0, job.late)}` : "on time"}`);
+  if (data.due?.[job.job] != null) lines.push(`Due ${figure(data.due[job.job])}, ${job.late ? `late by ${span(0, job.late)}` : "on time"}`);
   return lines;
 }
 
@@ -73,7 +77,8 @@ function operationDetails(operation, job, line) {
   const lines = jobDetails(job, line);
   if (!data.timed) return lines;
   const { machine, start, end, setup, leaves } = operation;
-  const own = [`${data.machines[machine]}: ${when(start)} to ${when(end)}${data.clock ? "" : ` (takes ${span(start, end)})`}`];
+  const own = [`${line.machines[machine]}: ${when(start)} to ${when(end)}${data.clock ? "" : ` (takes ${span(start, end)})`}`];
+  for (const [name, table] of Object.entries(data.plans[chosen].notes)) own.push(`${titled(name)} ${table[job.job][machine]}`);
   if (setup) own.push(data.clock ? `Setup from ${when(start - setup)}` : `Setup ${figure(setup)}`);
   if (leaves > end) own.push(`Blocked ${data.clock ? "" : `for ${span(end, leaves)}, `}until ${when(leaves)}`);
   if (operation.critical) own.push("On the critical path");
@@ -111,34 +116,35 @@ function drawCalendar(svg, view, line) {
 }
 
 function drawBars(svg, view, line, operations, jobs) {
-  const box = (parent, kind, from, to, machine, inset) => shape(parent, "rect", {
+  const box = (parent, kind, from, to, machine, inset, [lane, lanes] = [0, 1]) => shape(parent, "rect", {
     class: kind, x: view.x(from), width: (to - from) * view.scale,
-    y: (machine + inset) * view.row, height: (1 - 2 * inset) * view.row,
+    y: (machine + inset + ((1 - 2 * inset) * lane) / lanes) * view.row, height: ((1 - 2 * inset) * view.row) / lanes,
   });
   for (const job of jobs.values()) job.group = shape(svg, "g", { fill: job.colour });
   const labels = data.clock && drawCalendar(svg, view, line); // which lie above the closed hours
   for (const operation of operations) {
-    const { machine, start, end, setup, leaves } = operation, job = jobs.get(operation.job);
+    const { machine, start, end, setup, leaves } = operation, job = jobs.get(operation.job), [lane, lanes] = operation.lane;
+    const level = (share) => (machine + 0.09 + (0.82 * (lane + share)) / lanes) * view.row;
     const about = { group: job.group, lines: () => operationDetails(operation, job, line) };
-    details.set(box(job.group, "bar", start, end, machine, 0.09), about);
+    details.set(box(job.group, "bar", start, end, machine, 0.09, operation.lane), about);
     if (setup) details.set(box(job.group, "setup", start - setup, start, machine, 0.23), about);
     if (leaves > end) details.set(box(job.group, "blocked", end, leaves, machine, 0.23), about);
     if (operation.critical) box(svg, "critical", start, end, machine, 0.09);
     if (job.isLate) {
-      const strip = { x: view.x(start), width: (end - start) * view.scale, y: (machine + 0.91) * view.row - 3, height: 3 };
+      const strip = { x: view.x(start), width: (end - start) * view.scale, y: level(1) - 3, height: 3 };
       shape(job.group, "rect", { class: "late", ...strip });
     }
     const [from, to] = operation.label, room = (to - from) * view.scale - 3;
     const named = !view.numbered || nameWidths[job.job] + 30 < room;
     const text = view.numbered ? `${job.position}${named ? ` · ${data.jobs[job.job]}` : ""}` : data.jobs[job.job];
-    const size = room < 4 ? 0 : Math.min(11, view.row - 3, 11 * room / textWidth(text));
+    const size = room < 4 ? 0 : Math.min(11, (view.row - 3) / lanes, 11 * room / textWidth(text));
     if (size >= 7.5) {
-      const place = { x: view.x((from + to) / 2), y: (machine + 0.5) * view.row, style: `font-size:${size}px` };
+      const place = { x: view.x((from + to) / 2), y: level(0.5), style: `font-size:${size}px` };
       shape(labels ?? job.group, "text", place, text);
     }
   }
   if (line.transport) {
-    const bar = box(svg, "transport", line.finish, line.finish + line.transport, data.machines.length - 1, 0.23);
+    const bar = box(svg, "transport", line.finish, line.finish + line.transport, line.machines.length - 1, 0.23);
     details.set(bar, { lines: () => ["Transport", `Takes ${figure(line.transport)} from ${line.title}`] });
   }
 }
@@ -160,9 +166,10 @@ function drawList(section, jobs) {
   const columns = { Position: (job) => job.position, Job: (job) => data.jobs[job.job] };
   if (data.timed) Object.assign(columns, { Start: (job) => figure(job.start), End: (job) => figure(job.end) });
   if (data.timed && data.due) {
-    columns.Due = (job) => figure(data.due[job.job]);
+    columns.Due = (job) => (data.due[job.job] == null ? "" : figure(data.due[job.job]));
     columns["Late by"] = (job) => (job.late ? span(0, job.late) : "");
   }
+  for (const [name, texts] of Object.entries(data.plans[chosen].choices)) columns[titled(name)] = (job) => texts[job.job] ?? "";
   for (const name in columns) element(head, "th", name);
   for (const job of jobs.values()) {
     const row = element(body, "tr");
@@ -184,7 +191,8 @@ function drawDispatch(parent, line) {
   }
 }
 
-function drawFactory(parent, view, plan, line) {
+function drawFactory(parent, common, plan, line) {
+  const view = { ...common, height: common.row * line.machines.length };
   const section = element(parent, "section"), panel = element(section, "div", "", "panel");
   element(element(panel, "h2", `${line.title} `), "small", line.caption);
   if (!line.sequence.length) return;
@@ -192,7 +200,7 @@ function drawFactory(parent, view, plan, line) {
   const sequence = element(panel, "ol", "", "sequence"), gantt = element(panel, "div", "", "gantt");
   const machines = element(gantt, "div", "", "machines");
   machines.style.cssText = `width:${gutter}px;line-height:${view.row}px`;
-  for (const name of data.machines) element(machines, "div", name).title = name;
+  for (const name of line.machines) element(machines, "div", name).title = name;
   const svg = shape(element(gantt, "div", "", "scroll"), "svg", {
     width: view.width, height: view.height + 22, role: "img", "aria-label": `Gantt chart of ${line.title}`,
   });
@@ -206,13 +214,14 @@ function viewOf(plan) {
   const zoomed = (byId("factories").clientWidth - gutter - 1) * 2 ** byId("zoom").value;
   const width = Math.floor(printing ? PAPER_WIDTH - gutter : zoomed);
   const origin = data.left, scale = (width - 6) / (plan.horizon - origin);
-  const row = Math.max(14, Math.min(printing ? 18 : 26, Math.floor((printing ? 300 : 340) / data.machines.length)));
+  const fitted = Math.floor((printing ? 300 : 340) / data.machines.length / data.depth);
+  const row = data.depth * Math.max(14, Math.min(printing ? 18 : 26, fitted));
   // Where most names fit no bar, bars show the job's position, and the sequence above is the key.
   const operations = plan.lines.flatMap((line) => line.operations);
   const fitting = operations.filter(([job, , start, end]) => (end - start) * scale >= 0.8 * nameWidths[job] + 2);
   const numbered = fitting.length < 0.75 * operations.length && !data.jobs.every((name) => /^\d{1,5}$/.test(name));
   const x = (time) => 1 + (time - origin) * scale;
-  return { width, height: row * data.machines.length, row, scale, horizon: plan.horizon, closed: plan.closed, numbered, x };
+  return { width, row, scale, horizon: plan.horizon, closed: plan.closed, numbered, x };
 }
 
 function drawSummary(plan) {
@@ -224,7 +233,7 @@ function drawSummary(plan) {
     element(text, "b", lead);
     if (rest) element(text, "small", ` ${rest}`);
   }
-  const count = data.plans.length, which = `Alternative ${chosen + 1} of ${count}.`;
+  const count = data.plans.length, which = `${data.axes ? "Schedule" : "Alternative"} ${chosen + 1} of ${count}.`;
   byId("changes").textContent = count < 2 ? "" : chosen ? `${which} Against the first, ${plan.changes}.` : which;
   byId("legend").replaceChildren();
   if (plan.moved.length) element(byId("legend"), "li", "⇄ Changes factory");

@@ -1,0 +1,177 @@
+"""Rows and columns with data of the machines, such as their number. They are taken out before the times are read."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..framework.errors import InputError
+from . import headings
+from .amounts import values
+from .cells import BLANKS, is_number, is_run
+from .columns import listed
+from .grid import Column, Grid, Row, Table, positions
+from .instance import TITLES, Instance, tidy
+from .options import Options, quoted
+from .parallel import are_counts
+from .topics import topic
+from .vocabulary import senses, words
+
+_SAMPLE = 200  # rows from the top of a sheet, and cells of a row
+_SPEED = re.compile(r"(\D+?) ?(\d+(?:[.,]\d+)?)")  # "Power at speed 1.5"
+
+
+class Listed(NamedTuple):
+    """The numbers under one label, with the names of their machines if the sheet shows them."""
+
+    key: str
+    label: str
+    where: str
+    numbers: np.ndarray
+    names: Sequence[str]
+
+
+def take_machine_data(grid: Grid, options: Options) -> tuple[Grid, list[Listed]]:
+    """The sheet without these rows or columns, and what they hold."""
+    sample = [*grid.rows[:_SAMPLE], *grid.rows[_SAMPLE:][-120:]]
+    if found := dict(_in_rows(grid, sample, options)):
+        return replace(grid, rows=[row for row in grid.rows if row.number not in found]), list(found.values())
+    if found := dict(_in_columns(grid, options)):
+        cells = (["" if at in found else cell for at, cell in enumerate(row.cells)] for row in grid.rows)
+        rows = [Row(row.number, own) for row, own in zip(grid.rows, cells, strict=True) if any(own)]
+        return replace(grid, rows=rows), list(found.values())
+    return grid, []
+
+
+def add_machine_data(instance: Instance, found: Sequence[Listed], options: Options) -> None:
+    levels = {_speed(one.label): one for one in found if one.key == "power" and _speed(one.label)}
+    for one in found:
+        if one.key in instance.data:
+            raise InputError(f"{one.where}: {TITLES[one.key]} are given twice; keep one")
+        if one.key != "power" or not levels:
+            is_list = one.key in ("speeds", "power")
+            instance.data[one.key] = tidy(one.numbers if is_list else _by_machine(instance, one, options))
+        if one.key == "parallel" and not options.problem and not {"machine", "machines"} & set(senses(one.label)):
+            other = "for the room in a batch, pass --problem batching"
+            instance.notes.append(f"{quoted(one.label)} is taken for the number of parallel machines ({other})")
+    if levels:
+        speeds = instance.data.setdefault("speeds", tidy(list(levels))).tolist()
+        if sorted(speeds) != sorted(levels):
+            raise InputError(f"{instance.source}: the rows of power are not those of its speeds; give one for each")
+        instance.data["power"] = tidy([_by_machine(instance, levels[speed], options) for speed in speeds]).T.copy()
+
+
+def _by_machine(instance: Instance, found: Listed, options: Options) -> Sequence[float]:
+    """By the machines' names, or else by their places. A stage without a count has one machine."""
+    own = [_plain(name) for name in instance.machine_names or ()]
+    named = dict(zip(map(_plain, found.names), found.numbers.tolist(), strict=False))
+    if own and named and (named.keys() >= set(own) or (named.keys() < set(own) and found.key == "parallel")):
+        return [named.get(name, 1) for name in own]
+    if len(found.numbers) != instance.machines or options.machines or named.keys() & own:
+        cause = f"the {TITLES[found.key]} under {quoted(found.label)} do not match the {instance.machines} machines"
+        raise InputError(f"{found.where}: {cause}; give one for each, under its name")
+    return list(found.numbers)
+
+
+def _plain(name: str) -> tuple[str, ...]:
+    return words(headings.without_unit(name))
+
+
+def _speed(label: str) -> float:
+    match = _SPEED.fullmatch(_without_brackets(label))
+    return float(match[2].replace(",", ".")) if match else 0
+
+
+def _without_brackets(label: str) -> str:
+    return re.sub(r" ?[(\[].*", "", label[:200])
+
+
+def _stated(label: str, options: Options, has_speeds: bool) -> str | None:
+    """The kind of data that a label names beyond doubt, other than counts. "Power" alone may be a job."""
+    text = _without_brackets(label)
+    match = _SPEED.fullmatch(text)
+    if topic(match[1] if match else text) == "power":
+        return "power" if has_speeds or (match and len(words(match[1])) > 1) else None
+    if topic(text) in ("capacities", "speeds", "idle_power"):
+        return topic(text)
+    is_room = senses(text) == ("parallel",) or words(text) == ("batch", "size")
+    return "capacities" if options.problem == "batching" and is_room else None
+
+
+def _in_rows(grid: Grid, rows: list[Row], options: Options) -> Iterator[tuple[int, Listed]]:
+    headers = [row for row in rows if not any(map(is_number, row.cells[:_SAMPLE]))]
+    widest_header = max((len(row.filled) for row in headers), default=0)
+    labelled = [(row, *_label_and_numbers(row)) for row in rows if not is_number(row.filled[0])]
+    repeats = Counter(label for _, label, _ in labelled)
+    has_speeds = options.problem == "speeds" or "speeds" in map(topic, repeats)
+    for row, label, numbers in labelled:
+        if repeats[label] > 1 or not numbers or not all(map(is_number, numbers)):
+            continue
+        key = _stated(label, options, has_speeds)
+        if key is None and _several(numbers, options):
+            # "Machines, 1, 2, 3" is a header unless there is another, and a count of the jobs is the same throughout.
+            bare = senses(label) == ("machines",) and not is_run(numbers)
+            if widest_header >= len(numbers):
+                bare = senses(label) in (("machines",), ("machine",)) or (_is_count(label) and len(set(numbers)) > 1)
+            key = "parallel" if bare or headings.counts_machines(label) else None
+        if key:
+            places = [at for at, cell in enumerate(row.cells) if is_number(cell)]
+            above = ([own.cells[at] for at in places if at < len(own.cells) and own.cells[at]] for own in headers)
+            names = next((names for names in above if len(names) == len(numbers)), [])
+            where = f"{grid.source}, row {row.number}"
+            columns = [Column(at, "", [cell], "number") for at, cell in enumerate(numbers, 2)]
+            yield row.number, Listed(key, label, where, _numbers(grid, columns, [row], options)[0], names)
+
+
+def _in_columns(grid: Grid, options: Options) -> Iterator[tuple[int, Listed]]:
+    for index, header in enumerate(grid.rows[:50]):
+        cells = header.cells[:_SAMPLE]
+        roles = [headings.role(cell) if cell and senses(cell) != ("machines",) else "" for cell in cells]
+        named = next((roles.index(role) for role in ("machine", "stage") if role in roles), None)
+        if named is None:
+            continue  # its rows are neither stages nor operations
+        stages, below = not any(roles[:named]) and not {"job", "time"} & set(roles), grid.rows[index + 1 :]
+        for at, label in enumerate(cells):
+            key = _stated(label, options, options.problem == "speeds") if stages else None
+            counts = headings.counts_machines(label) or (
+                stages and (senses(label) == ("machines",) or _is_count(label))
+            )
+            if at == named or not (key or counts) or at in positions(header.cells, listed(options.ignore)):
+                continue
+            rows = [row for row in below if any(row.cells[at : at + 1]) and any(row.cells[named : named + 1])]
+            column = Column(at + 1, label, [row.cells[at] for row in rows], "number")
+            if rows and (key or _several(column.cells, options)):
+                numbers: dict[str, float] = {}
+                for row, number in zip(rows, _numbers(grid, [column], rows, options)[:, 0], strict=True):
+                    if numbers.setdefault(row.cells[named], number) != number:
+                        cause = f"{quoted(row.cells[named])} has another number under {quoted(label)} above"
+                        raise InputError(f"{grid.source}, row {row.number}: {cause}; give each stage one")
+                yield at, Listed(key or "parallel", label, grid.source, np.array([*numbers.values()]), list(numbers))
+        return
+
+
+def _numbers(grid: Grid, columns: list[Column], rows: Sequence[Row], options: Options) -> np.ndarray:
+    table = Table(grid.source, columns, [row.number for row in rows], True, grid.separator in (",", " "))
+    return values(table, columns, Options(decimal=options.decimal))[0]
+
+
+def _is_count(label: str) -> bool:
+    return senses(label) == ("quantity",) or words(label) == ("count",)
+
+
+def _label_and_numbers(row: Row) -> tuple[str, list[str]]:
+    cells = [cell for cell in row.filled[: 5 * _SAMPLE] if cell not in BLANKS]
+    match = re.fullmatch(r"(\D+?)[:= ]*\[?(\d+(?:[ ,;]+\d+)+)\]?;?", " ".join(cells)[:400]) if len(cells) < 3 else None
+    if match:
+        return match[1], re.findall(r"\d+", match[2])  # all in one cell
+    first = next((at for at, cell in enumerate(cells) if is_number(cell)), len(cells))
+    return " ".join(cells[:first]), cells[first:]
+
+
+def _several(cells: Sequence[str], options: Options) -> bool:
+    """Whether these are counts that make a hybrid flowshop."""
+    is_plain = len(cells) < 2 or all(cell.removesuffix(".0") == "1" for cell in cells)
+    return are_counts(cells) and (options.problem == "hybrid" or not is_plain)

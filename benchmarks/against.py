@@ -1,4 +1,4 @@
-"""This checkout beside an earlier commit, in one run: python benchmarks/against.py COMMIT [iterations|time|compile]
+"""This checkout beside an earlier commit: python benchmarks/against.py COMMIT [compile|iterations|time|flowtime]
 
 Each version lives in a process of its own, and the two take turns, so that both see the same machine.
 """
@@ -26,13 +26,13 @@ def serve():
 
     for line in sys.stdin:
         name, algorithm, limits = json.loads(line)
-        problem = read(name)
+        problem = read(name, objective=limits.pop("objective", None))
         if "milliseconds" in limits:
             limits["time"] = problem.jobs * problem.machines * limits.pop("milliseconds") / 1000
         began = time.process_time()
         result = solve(problem, algorithm, **limits)
-        seconds, deviation = time.process_time() - began, 100 * (result.objective / best_known(problem) - 1)
-        print(json.dumps({"seconds": seconds, "schedule": list(result.schedule), "deviation": deviation}), flush=True)
+        found = {"seconds": time.process_time() - began, "schedule": list(result.schedule), "value": result.objective}
+        print(json.dumps(found | {"deviation": 100 * (result.objective / (best_known(problem) or 1) - 1)}), flush=True)
 
 
 class Version:
@@ -74,6 +74,15 @@ def equal_time(versions):
     print(f"\nThe default on {len(names)} instances: {old:+.3f}% before, {new:+.3f}% now, standard error {error:.3f}")
 
 
+def flowtime(versions):
+    """The first large instance of each size from 100 jobs, with 2, 4 and 7 factories."""
+    names = [f"Ta{first:03}_{factories}" for first in range(61, 121, 10) for factories in (2, 4, 7)]
+    limits = {"milliseconds": 1, "seed": 1, "objective": "flowtime"}
+    runs = [[version.solve(name, "default", **limits)["value"] for version in versions] for name in names]
+    changes = [100 * (new / old - 1) for old, new in runs]
+    print(f"\nFlowtime on {len(names)} instances: {fmean(changes):+.2f}%, {min(changes):+.2f} to {max(changes):+.2f}")
+
+
 def main(commit, *wanted):
     if hasattr(os, "sched_setaffinity"):  # one core for both, since cores may differ in speed
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
@@ -85,7 +94,8 @@ def main(commit, *wanted):
         new.mkdir()
         (new / "harmoflow").symlink_to(ROOT)
         versions = [Version(parent, parent / "kernels") for parent in (old, new)]
-        for name, measure in {"compile": first_compile, "iterations": equal_iterations, "time": equal_time}.items():
+        measures = {"compile": first_compile, "iterations": equal_iterations, "time": equal_time, "flowtime": flowtime}
+        for name, measure in measures.items():
             if name in wanted or not wanted:
                 measure(versions)
         for version in versions:

@@ -53,7 +53,9 @@ def compared(additions, ablation):
         {"algorithm": label, "family": ablation and "made", "settings": settings, "interpreted": []}
         for label, settings in SETTINGS.items()
     ]
-    return Comparison(runs.assign(**dict.fromkeys(ones, 1)), algorithms)
+    return Comparison(
+        runs.assign(**dict.fromkeys(ones, 1), criterion="makespan", front=None, hypervolume=np.nan), algorithms
+    )
 
 
 def claims(text):

@@ -63,6 +63,12 @@ def ablate(
     from ..framework.errors import InputError
     from ..framework.expression import parse_value
     from ..studies import Study, ablation
+    from ..studies.budget import Budget
+    from ..studies.designs import configured
+    from ..studies.instances import cases_of
+    from ..studies.legacy import is_of_format_1
+    from ..studies.picking import picked
+    from ..studies.tuning.suggestions import settings
 
     changes: dict[str, list[object]] = {path: [None] for path in split(parts or "")}
     for text in swap or ():
@@ -71,9 +77,15 @@ def ablate(
             raise InputError(f"--swap {text!r} gives no value; write it like --swap 'start=RandomStart()'")
         changes.setdefault(path.strip(), []).extend(map(parse_value, split(values)))
     label, wiring = labelled(algorithm)
-    design = ablation(wiring, changes or None, factorial=factorial, label=None if label == wiring else label)
     with files_announced():
-        planned = Study(design, sources, reading=reading, **limits, **planning)
+        cases = cases_of(sources, reading)
+    budget = Budget(limits.get("time"), limits.get("iterations"), limits.get("work"), scale=limits.get("scale", 1))
+    base = configured(wiring)
+    own = base if is_of_format_1(out) else picked(base, cases, budget)  # those runs were of the algorithm as it is
+    if not all(path in settings(own.algorithm) for path in changes):
+        own = base
+    design = ablation(own, changes or None, factorial=factorial, label=None if label == wiring else label)
+    planned = Study(design, cases, **limits, **planning)
     _run(planned, out, running)
 
 

@@ -193,7 +193,7 @@ class Instance:
     def annotated(self, problem: "Problem") -> "Problem":
         """The problem with what only reports need."""
         notes = tuple(printable(f"{remark[0].upper()}{remark[1:]}.") for remark in self._remarks(100))
-        notes, names = (*notes, *problem.notes), tuple(self.factory_names or ())
+        notes, names = (*notes, *getattr(problem, "notes", ())), tuple(self.factory_names or ())
         if all(re.fullmatch(rf"(?i)(factory ?|f)?{number}", name) for number, name in enumerate(names, 1)):
             names = ()  # they only count
         for name, value in {"notes": notes, "factory_names": names, "unit": self.unit, "details": self.details}.items():

@@ -166,8 +166,11 @@ def _after_size(rows: list[Row], table: Table) -> list[Row]:
     first, *rest = _jobs_rows(rows) or rows
     if first.filled[0] != str(len(rest) // 2) or len(rest) % 2 or not all(map(str.isdecimal, first.filled)):
         return []
+    below = rows[rows.index(first) + 1 :]
+    if not (halves := _halves(below)) or first.filled[1] != str(len(halves[1].machines[0])):
+        return []
     use_others(first.filled[2:], len(rest) // 2, (), table)
-    return rows[rows.index(first) + 1 :]
+    return below
 
 
 def _halves(rows: list[Row]) -> tuple[list[Row], Routes] | None:

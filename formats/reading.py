@@ -162,10 +162,10 @@ def _generated(name: str, options: Options) -> Instance:
     jobs, factories, machines, seed = map(int, name[1:].split("_"))
     limits.check_size(name, jobs, machines, factories)
     options.refuse([*COLUMN_OPTIONS, "sheet"], name, "it is generated and not a table")
-    variant = options.problem or ("speeds" if "energy" in str(options.objective) else "dpfsp")
+    aim = f"{options.objective or 'makespan'} then {options.then}" if options.then else options.objective
+    variant = options.problem or ("speeds" if "energy" in str(aim) else "dpfsp")
     if (generate := getattr(lookup("problem", variant), "generate", None)) is None:
         raise InputError(f"{name}: the problem {variant!r} has no `generate`; give a file")
-    aim = " then ".join(filter(None, (options.objective, options.then if options.objective else None)))
     keywords = {"objective": aim.removesuffix(" then none")} if aim else {}
     instance = instance_of(generate(jobs, machines, factories, seed=seed, **keywords))
     return replace(instance, format="generated", label=name.upper(), source=name, objective=None)

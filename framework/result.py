@@ -141,6 +141,6 @@ def _idle(operations: list[Operation]) -> float:
     idle = 0.0
     for operation in sorted(operations, key=lambda operation: (operation.start, operation.end)):
         machine, ready = (operation.factory, operation.machine), operation.start - operation.setup
-        idle += ready - free.get(machine, ready)
+        idle += max(0, ready - free.get(machine, ready))  # the jobs of a batch overlap
         free[machine] = operation.end
     return idle

@@ -158,7 +158,8 @@ def wiring(result: Result) -> str:
     """The operators that ran, by the slots that they fill."""
     slots: dict[str, list[str]] = {}
     for row in result.statistics:
-        if row.calls and not any(other.part.startswith(f"{row.part}.") for other in result.statistics):
+        is_leaf = not any(other.part.startswith(f"{row.part}.") for other in result.statistics)
+        if row.calls and is_leaf and not row.part.startswith(("explore.", "front.")):
             slot = next((part for part in row.part.split(".") if part in _SLOTS), None)
             slots.setdefault(slot or "", []).append(row.operator)
     return "; ".join(f"{slot} {', '.join(dict.fromkeys(slots[slot]))}" for slot in _SLOTS if slot in slots)

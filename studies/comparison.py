@@ -12,6 +12,7 @@ from .rows import AlgorithmRow
 from .statistics import Array
 
 SIZES = ["jobs", "factories", "machines"]
+INDICATORS = ("hypervolume", "igd_plus")
 
 
 class Comparison:
@@ -20,6 +21,7 @@ class Comparison:
     Attributes:
         runs: Those runs. `rpd` is the deviation in percent from the best run on the instance (the paper's
             equation 10), `(objective - best) / unit`.
+        measure: What the mean of `rpd` is called.
         table: The mean `rpd`, with a row for each instance and a column for each algorithm.
         notes: What was left out or done differently, in words.
     """
@@ -34,16 +36,7 @@ class Comparison:
             for row in algorithms
             if row["algorithm"] not in present
         ]
-        objectives = done.groupby("instance")["objective"]
-        best = objectives.transform("min").astype(float)
-        self.measure, unit = "ARPD", best
-        if (best <= 0).any():
-            self.measure, unit = "ARDI", (objectives.transform("max") - best).replace(0, 1)
-            self.notes.append(
-                "A best value is 0 or less, so no percentage of it exists. Deviations are the relative deviation "
-                "index (ARDI) instead: 0 is the best run on an instance and 100 the worst."
-            )
-        done = done.assign(best=best, unit=unit / 100, rpd=100 * (done["objective"] - best) / unit)
+        done = self._with_deviations(self._by_tie_breaks(done))
         paired = done.groupby(["instance", "replication"])["algorithm"].transform("size") == len(self.labels)
         self.runs = done[paired]
         if not paired.all():
@@ -52,6 +45,34 @@ class Comparison:
             )
         self.table = self.per_instance("rpd")
         self.sizes = self.runs.groupby("instance")[SIZES].first().reindex(self.table.index)
+
+    def _by_tie_breaks(self, done: pd.DataFrame) -> pd.DataFrame:
+        """Where all the runs on an instance tie, their tie-break is compared."""
+        level = done.groupby("instance")["objective"].transform("nunique") == 1
+        tied = done[level & done["criterion"].str.contains(" then ") & done["front"].notna()]
+        if tied.empty:
+            return done
+        self.notes.append(f"Instances on which all runs tie, so their tie-break counts: {tied['instance'].nunique()}.")
+        seconds = tied["front"].map(lambda front: front[0]["objectives"][1]).reindex(done.index)
+        return done.assign(objective=seconds.fillna(done["objective"]), deviation=done["deviation"].mask(level))
+
+    def _with_deviations(self, done: pd.DataFrame) -> pd.DataFrame:
+        """A front's objective is the share of the hypervolume that it lacks, and its unit is the best run's share."""
+        is_front = done["hypervolume"].notna()
+        done = done.assign(objective=done["objective"].mask(is_front, 1 - done["hypervolume"]))
+        objectives = done.groupby("instance")["objective"]
+        best = objectives.transform("min").astype(float)
+        self.has_fronts, unit = bool(is_front.any()), best.mask(is_front, 1 - best)
+        self.measure = "HV gap" if self.has_fronts and is_front.all() else "ARPD"
+        if self.has_fronts and not is_front.all():
+            self.notes.append("On the instances with several objectives, the deviation is that of the hypervolume.")
+        if (unit <= 0).any():
+            self.measure, unit = "ARDI", (objectives.transform("max") - best).replace(0, 1)
+            self.notes.append(
+                "A best value is 0 or less, so no percentage of it exists. Deviations are the relative deviation "
+                "index (ARDI) instead: 0 is the best run on an instance and 100 the worst."
+            )
+        return done.assign(best=best, unit=unit / 100, rpd=100 * (done["objective"] - best) / unit)
 
     def per_instance(self, column: str, how: str = "mean") -> pd.DataFrame:
         values = self.runs[column].astype(float).groupby([self.runs["instance"], self.runs["algorithm"]]).agg(how)
@@ -69,7 +90,7 @@ class Comparison:
         summary["best_on"] = rounded.eq(rounded.min(axis=1), axis=0).sum()
         summary["objective"] = self.per_instance("objective").mean()
         summary["best_run"] = self.per_instance("objective", "min").mean()
-        for column in ("seconds", "iterations", "work", "optima", "spread"):
+        for column in ("seconds", "iterations", "work", "optima", "spread", *(INDICATORS * self.has_fronts)):
             summary[column] = self.per_instance(column).mean()
         summary["instances"] = len(self.table)
         return summary.sort_values("arpd", kind="stable")

@@ -6,7 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from . import effects
-from .comparison import Comparison
+from .comparison import INDICATORS, Comparison
+from .indicators import indicators, values_of
 from .store import COLUMNS, JSON_COLUMNS, Store
 
 KEY = ["algorithm", "instance", "replication"]
@@ -24,6 +25,10 @@ class Contents:
             self.study = store.study() or {"seed": "", "title": None}
         for column in _NUMBERS:
             self.runs[column] = pd.to_numeric(self.runs[column])
+        self.runs[list(INDICATORS)] = float("nan")
+        has_front = self.runs["front"].notna() & ~self.runs["criterion"].astype(str).str.contains(" then ")
+        for _, own in self.runs[has_front].groupby("instance"):
+            self.runs.loc[own.index, list(INDICATORS)] = indicators(list(map(values_of, own["front"])))
 
     @cached_property
     def comparison(self) -> Comparison:

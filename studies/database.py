@@ -42,6 +42,7 @@ _STEPS = (
         "ALTER TABLE runs ADD COLUMN cpu TEXT",
         "ALTER TABLE runs ADD COLUMN learned TEXT",
     ),
+    ("ALTER TABLE runs ADD COLUMN choices TEXT", "ALTER TABLE runs ADD COLUMN front TEXT"),
 )
 FORMAT = len(_STEPS)
 _KEYS = {"study": None, "algorithms": "algorithm", "instances": "instance", "runs": "algorithm, instance, replication"}

@@ -40,6 +40,7 @@ class Configuration:
     # Where it stands in an ablation or a grid: the wiring that it was derived from, and what was changed, by path.
     family: str | None = field(default=None, repr=False)
     settings: Mapping[str, str] = field(default_factory=dict, repr=False)
+    original: Algorithm | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if isinstance(self.algorithm, str):
@@ -127,7 +128,8 @@ def derived(base: Configuration, changes: Mapping[str, object]) -> Configuration
         algorithm = algorithm.without(path)
     settings = {path: WITHOUT + _name(base, path) if path in dropped else shown(new) for path, new in changes.items()}
     family = base.family or repr(base.algorithm)
-    return replace(base, algorithm=algorithm, family=family, settings={**base.settings, **settings})
+    original = base.original or base.algorithm
+    return replace(base, algorithm=algorithm, family=family, settings={**base.settings, **settings}, original=original)
 
 
 def removable(base: Configuration) -> list[str]:

@@ -5,11 +5,14 @@ It showed a user's algorithm without its constructor's arguments, and one of pym
 
 from collections.abc import Iterator, Mapping, Sequence
 from inspect import signature
+from pathlib import Path
 
 from ..framework import Algorithm, PymooSearch
 from ..framework.operator import shown_value
+from .database import FILE
 from .designs import Configuration
 from .rows import AlgorithmRow
+from .store import Store
 
 _DEPTH = 3
 _SKIPPED = ("callback", "evaluator", "output", "termination", "history", "data")
@@ -75,3 +78,11 @@ def _hidden(thing: object, path: str, depth: int) -> Iterator[str]:
             yield from _hidden(value, f"{path}.{name}", depth - 1)
     elif type(thing).__repr__ is object.__repr__ and getattr(thing, "__dict__", None):
         yield path.removeprefix(".")
+
+
+def is_of_format_1(folder: Path) -> bool:
+    """Whether a study of that format was begun in the folder."""
+    if not (folder.expanduser() / FILE).is_file():
+        return False
+    with Store(folder.expanduser()) as store:
+        return any(row["interpreted"] is None for row in store.algorithms())

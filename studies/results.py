@@ -7,11 +7,11 @@ import pandas as pd
 
 from ..framework.errors import unknown
 from . import effects, verdict
-from .comparison import SIZES
+from .comparison import INDICATORS, SIZES
 from .contents import MEASURES, Contents
 from .export import check_figures
 
-_MEASURES = ("rpd", *MEASURES)
+_MEASURES = ("rpd", *MEASURES, *INDICATORS)
 
 
 class Results:
@@ -19,7 +19,8 @@ class Results:
 
     Attributes:
         runs: A row for each run, with the columns of `runs.csv`, and with its `schedule`, `alternatives`, `trace`,
-            operator `statistics`, `learned` and `versions` as plain lists and dicts.
+            operator `statistics`, `learned`, `versions`, `choices` and `front` as plain lists and dicts. A front has
+            its `hypervolume` and `igd_plus`.
     """
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:

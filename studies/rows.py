@@ -1,7 +1,7 @@
 """The rows of a study's store. They are plain data, readable without the classes that made them."""
 
 from numbers import Integral
-from typing import Required, SupportsFloat, TypedDict
+from typing import NotRequired, Required, SupportsFloat, TypedDict
 
 WITHOUT = "without "  # starts the setting of a part that an ablation left out, as in "without IOA"
 
@@ -35,9 +35,17 @@ class InstanceRow(TypedDict):
     source: str | None  # format 1 did not record it
 
 
-class Alternative(TypedDict):
-    objective: float
+class Placed(TypedDict):
     schedule: list[list[int]]
+    choices: NotRequired[list[list[int]]]
+
+
+class Alternative(Placed):
+    objective: float
+
+
+class Point(Placed):
+    objectives: list[float]
 
 
 class RunRow(TypedDict, total=False):
@@ -62,7 +70,9 @@ class RunRow(TypedDict, total=False):
     cpu_share: float
     versions: dict[str, str]
     schedule: list[list[int]]
+    choices: list[list[int]] | None
     alternatives: list[Alternative]
+    front: list[Point] | None  # under a tie-break, the one schedule with its two values
     trace: list[tuple[float, int, float]]
     statistics: list[tuple[str, str, int, float, int, float]]
     learned: dict[str, dict[str, float]]

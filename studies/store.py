@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from ..framework.errors import InputError
 from .database import Database, Entry, enter
-from .rows import AlgorithmRow, InstanceRow, RunRow, StudyRow
+from .rows import AlgorithmRow, InstanceRow, Point, RunRow, StudyRow
 
 COLUMNS = (
     *("algorithm", "instance", "replication", "seed", "objective", "status", "best_known", "deviation"),
@@ -16,7 +16,7 @@ COLUMNS = (
     *("iterations", "stopped", "optima", "spread", "cpu_share", "error", "budget", "wiring", "hash"),
     *("work", "cpu", "source"),
 )
-JSON_COLUMNS = ("versions", "schedule", "alternatives", "trace", "statistics", "learned")
+JSON_COLUMNS = ("versions", "schedule", "alternatives", "trace", "statistics", "learned", "choices", "front")
 _NESTED = {*JSON_COLUMNS, "settings", "interpreted"}
 
 # What must not change under a name that has results, and how to say that it did.
@@ -117,6 +117,11 @@ class Store:
         """The objective of each run that has a result, by its algorithm, instance and replication."""
         query = "SELECT algorithm, instance, replication, objective FROM runs WHERE status = 'done'"
         return {row[:3]: row[3] for row in self._copy.execute(query)}
+
+    def fronts(self) -> dict[tuple[str, str, int], list[Point]]:
+        """The front of each run that has one, likewise."""
+        query = "SELECT algorithm, instance, replication, front FROM runs WHERE front IS NOT NULL"
+        return {row[:3]: json.loads(row[3]) for row in self._copy.execute(query)}
 
     def errors(self) -> dict[tuple[str, str, int], str]:
         """The error of each run that failed, likewise."""

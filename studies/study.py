@@ -16,6 +16,7 @@ from .export import check_figures, write_runs
 from .instances import Sources, by_round, cases_of
 from .legacy import as_stored
 from .locks import locked
+from .picking import warn_of_unpicked
 from .progress import shown
 from .rows import AlgorithmRow, InstanceRow
 from .store import Store
@@ -75,6 +76,7 @@ class Study:
         self.instances = {case.name: case.problem for case in self._cases}
         for entrant in self._entrants:
             entrant.budget.check(self.instances.values())
+        warn_of_unpicked(self._entrants, self._cases)
 
     def __repr__(self) -> str:
         return f"<Study: {len(self.algorithms)} algorithms x {len(self.instances)} instances x {self.runs} runs>"

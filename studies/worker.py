@@ -16,7 +16,7 @@ import cloudpickle
 
 from .. import __version__
 from ..framework import InputError, Result, Schedule, prepare, solve
-from .rows import RunRow, plain
+from .rows import Alternative, Placed, Point, RunRow, plain
 
 
 class Task(NamedTuple):
@@ -89,6 +89,7 @@ def warm_up(tasks: Iterable[Task]) -> None:
 
 def _outcome(task: Task, result: Result, cpu_share: float) -> RunRow:
     kept = [] if task.alternatives is None else result.alternatives
+    points = [(result.problem.values(result.schedule), result.schedule)] if result.problem.tie_break else result.front
     return {
         **task.row("done"),
         "objective": plain(result.objective),
@@ -102,8 +103,10 @@ def _outcome(task: Task, result: Result, cpu_share: float) -> RunRow:
         "cpu": _processor(),
         "cpu_share": round(cpu_share, 3),
         "versions": _versions(),
-        "schedule": _lists(result.schedule),
-        "alternatives": [{"objective": plain(other.objective), "schedule": _lists(other)} for other in kept],
+        "schedule": list(result.schedule),
+        "choices": result.schedule.choices.tolist() or None,
+        "alternatives": [Alternative(objective=plain(other.objective), **_placed(other)) for other in kept],
+        "front": [Point(objectives=list(map(plain, values)), **_placed(own)) for values, own in points] or None,
         "trace": [(round(seconds, 6), int(iteration), plain(value)) for seconds, iteration, value in result.trace],
         "statistics": [
             (use.part, use.operator, int(use.calls), round(use.seconds, 6), int(use.improvements), plain(use.gain))
@@ -116,8 +119,10 @@ def _outcome(task: Task, result: Result, cpu_share: float) -> RunRow:
     }
 
 
-def _lists(schedule: Schedule) -> list[list[int]]:
-    return [[int(job) for job in sequence] for sequence in schedule]
+def _placed(schedule: Schedule) -> Placed:
+    if schedule.choices.size:
+        return {"schedule": list(schedule), "choices": schedule.choices.tolist()}
+    return {"schedule": list(schedule)}
 
 
 @functools.cache

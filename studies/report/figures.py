@@ -14,6 +14,7 @@ from ...reports.lettering import INK, MUTED, literal, one_font_warning, shortene
 from .. import effects, statistics
 from ..comparison import SIZES, Comparison
 from ..contents import Contents
+from ..indicators import values_of
 from .drawing import COLOURS, STYLE, keep_apart, legend, look, name_rows, panels
 
 _MOST_ROWS = 60
@@ -59,11 +60,16 @@ def _figures(contents: Contents, operators: pd.DataFrame) -> Iterator[tuple[str,
     if factors := [factor for factor in SIZES if comparison.sizes[factor].nunique() > 1]:
         caption = "Mean deviation by size, with 95% intervals." + some
         yield "deviation-by-size", caption, _means(comparison, factors, labels, "rpd", measure)
+    if comparison.has_fronts:
+        yield "fronts", "The fronts of the first runs, by the first two objectives." + some, _fronts(comparison, labels)
+        return
+    if factors:
         criteria = comparison.runs["criterion"].unique()
         axis = f"Mean {criteria[0] if len(criteria) == 1 else 'objective'}"
         yield "objective-by-size", f"{axis} by size.{some}", _means(comparison, factors, labels, "objective", axis)
-    caption = "Mean deviation of the best schedule so far. A curve starts when all its runs have a schedule." + some
-    yield "convergence", caption, _convergence(comparison, labels, measure)
+    if not comparison.runs["criterion"].str.contains(" then ").any():  # a trace has only the first objective
+        caption = "Mean deviation of the best schedule so far. A curve starts when all its runs have a schedule."
+        yield "convergence", caption + some, _convergence(comparison, labels, measure)
     if len(shown := operators[operators["algorithm"].isin(labels)]):
         caption = "Each part's share of a run's time, and how much a call of it improves a schedule."
         whole = not some and len(shown) + len(labels) <= _MOST_ROWS
@@ -137,6 +143,21 @@ def _factors(comparison: Comparison, design: effects.Design, axis: str) -> Figur
         legend(figure, handles, [f"{second}: {level}" for level in design.choices[second]])
     axes[0].set_ylabel(axis)
     keep_apart(axes[0], "y", comparison.summary.loc[list(design.levels), "arpd"])
+    return figure
+
+
+def _fronts(comparison: Comparison, labels: list[str]) -> Figure:
+    runs = comparison.runs.dropna(subset="hypervolume").drop_duplicates(["instance", "algorithm"])
+    instances = runs["instance"].unique()[:3]
+    figure, axes = panels(len(instances), 3.4)
+    for ax, instance in zip(axes, instances, strict=True):
+        own = runs[runs["instance"] == instance].set_index("algorithm")
+        points = (values_of(own.loc[label, "front"])[:, :2] for label in labels)
+        handles = [ax.plot(*xy.T, linestyle="", markersize=4, **look(index))[0] for index, xy in enumerate(points)]
+        goals = own["criterion"].iloc[0].split(",")
+        ax.set(title=shortened(instance, 11, 180), xlabel=goals[0].capitalize(), ylabel=goals[1].capitalize())
+        ax.grid()
+    legend(figure, handles, labels)
     return figure
 
 

@@ -19,7 +19,7 @@ from .markdown import markdown
 from .tables import study_tables
 
 _FINDINGS, _FAULTS = 6, 30
-_OURS = re.compile(r"(summary|contributions|factors-\d+|(deviation|objective)-by-size|convergence|operators)")
+_OURS = re.compile(r"(summary|contributions|factors-\d+|(deviation|objective)-by-size|convergence|fronts|operators)")
 
 
 class Fault(NamedTuple):

@@ -11,12 +11,12 @@ def operator_means(contents: Contents) -> pd.DataFrame:
 
     A part gains again what a perturbation has just lost, so the sum of its gains has no meaning. `gain` is per call.
     """
-    runs = contents.comparison.runs[[*KEY, "seconds", "unit"]].rename(columns={"seconds": "whole"})
+    runs = contents.comparison.runs[[*KEY, "seconds", "unit", "front"]].rename(columns={"seconds": "whole"})
     parts = contents.operators().merge(runs, on=KEY)
     calls = parts["calls"].where(parts["calls"] > 0)
     parts["time"] = 100 * parts["seconds"] / parts["whole"].where(parts["whole"] > 0)
     parts["success"] = 100 * parts["improvements"] / calls
-    parts["gain"] = parts["gain"] / parts["unit"] / calls
+    parts["gain"] = parts["gain"] / parts["unit"].where(parts["front"].isna()) / calls  # legs differ in their aims
     groups = parts.groupby(["algorithm", "part", "operator"], sort=False)
     return groups[["calls", "time", "success", "gain"]].mean().reset_index()
 

@@ -26,9 +26,10 @@ def study_tables(contents: Contents) -> dict[str, Table]:
         "contributions": contributions_table(contents),
         "summary": summary_table(comparison),
         "pairs": _pairs(comparison),
+        "igd": _by_igd(comparison),
         "effort": _effort(comparison),
         **{factor: _by_factor(comparison, factor) for factor in SIZES},
-        "objectives": _by_size(comparison, "objective"),
+        "objectives": _by_size(comparison, "hypervolume" if comparison.has_fronts else "objective"),
         "deviations": _by_size(comparison, "rpd"),
         "anova": _anova(comparison),
     }
@@ -42,6 +43,14 @@ def summary_table(comparison: Comparison, short: bool = False) -> Table:
         "95% interval": map(span, summary["low"], summary["high"]),
     }
     note = f"{measure} is the mean deviation from the best run of any algorithm on each instance."
+    if comparison.has_fronts:
+        columns["Hypervolume"] = [fixed(value, ".3f") for value in summary["hypervolume"]]
+        columns["IGD+"] = [fixed(value, ".3f") for value in summary["igd_plus"]]
+        note = (
+            f"{measure} is the mean share by which a front's hypervolume falls short of the best run's. Each objective "
+            "is scaled from 0 to 1 over all the runs on an instance, and the reference point is 1.1. The hypervolume "
+            "(more is better) and IGD+ (less is better) are relative to the unbeaten points of those runs together."
+        )
     if known := len(comparison.per_instance("deviation").dropna()):
         columns["vs best known %"] = map(signed, summary["known"])
         if not short:
@@ -113,6 +122,17 @@ def _pairs(comparison: Comparison) -> Table:
     return table_of("Pair by pair", columns | _test_columns(pairs, len(comparison.table)), 3, note)
 
 
+def _by_igd(comparison: Comparison) -> Table:
+    """The second indicator, as a check on the verdict."""
+    title, (first, *others) = "The first algorithm against the others, by IGD+", comparison.summary.index
+    if not comparison.has_fronts or not others:
+        return table_of(title, {})
+    distances = 100 * comparison.per_instance("igd_plus").dropna()
+    tests = statistics.paired_tests([distances[first] - distances[other] for other in others])
+    columns = {"Algorithm": [first] * len(others), "Against": others} | _test_columns(tests, len(distances))
+    return table_of(title, columns, 3, "The same tests on 100 times IGD+. The verdict rests on the hypervolume.")
+
+
 def _test_columns(tests: pd.DataFrame, instances: int) -> Columns:
     return {
         "Result": statistics.outcomes(tests),
@@ -136,7 +156,7 @@ def _by_factor(comparison: Comparison, factor: str) -> Table:
 
 
 def _by_size(comparison: Comparison, column: str) -> Table:
-    title, shown = (f"{comparison.measure} %", fixed) if column == "rpd" else ("Mean objective", amount)
+    title, shown = (f"{comparison.measure} %", fixed) if column == "rpd" else (f"Mean {column}", amount)
     means = comparison.per_instance(column).groupby([comparison.sizes[size] for size in SIZES], dropna=False).mean()
     labels = comparison.leading(_SIDE_BY_SIDE)
     rows = [[",".join(fixed(n, "g") for n in size), *map(shown, row)] for size, *row in means[labels].itertuples()]
@@ -173,6 +193,8 @@ def _effort(comparison: Comparison) -> Table:
         "Seconds": [fixed(value, ".3f") for value in summary["seconds"]],
         "Iterations": map(tenths, summary["iterations"]),
     }
+    if comparison.has_fronts:
+        return table_of("Effort", {name: columns[name] for name in ("Algorithm", "Seconds", "Iterations")})
     if summary["work"].notna().any():
         columns["Priced moves, millions"] = [amount(value / 1e6) for value in summary["work"]]
     columns |= {"Optima": map(tenths, summary["optima"]), "Spread": map(tenths, summary["spread"])}

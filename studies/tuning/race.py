@@ -14,6 +14,7 @@ from ..crew import Crew
 from ..designs import Configuration
 from ..entrant import Entrant, Terms
 from ..identity import code_digest
+from ..indicators import values_of, volume_beside
 from ..instances import Case
 from ..statistics import Array, signed_rank_test
 from ..store import Store
@@ -47,6 +48,7 @@ class Race:
         self._terms, self._runs, self._store, self._crew = terms, runs, store, crew
         self._known: dict[tuple[str, str], Candidate] = {}
         self._objectives, self._errors = store.finished(), store.errors()
+        self._fronts = store.fronts()
         self._unit = np.ones(len(runs))
         #: The picks of each trial, and the candidate that they lead to.
         self.trials: list[tuple[dict[str, Pick], Candidate]] = []
@@ -115,14 +117,21 @@ class Race:
                 key = row["algorithm"], row["instance"], row["replication"]
                 if row["status"] == "done":
                     self._objectives[key] = row["objective"]
+                    self._fronts[key] = row["front"] or []
                 else:
                     self._errors[key] = row["error"]
         for candidate, run, task in wanted:
             if task[:3] in self._objectives:
-                candidate.objectives[run] = self._objectives[task[:3]]
+                candidate.objectives[run] = self._objective(task[:3], self._runs[run][0])
             else:
                 candidate.error = f"On {task.instance}: " + self._errors[task[:3]].partition("\n")[0]
         return True
+
+    def _objective(self, key: tuple[str, str, int], case: Case) -> float:
+        """A front counts by its hypervolume: the start's is 1, and one that is larger by a tenth is 0.9."""
+        if case.problem.n_obj == 1:
+            return self._objectives[key]
+        return 2 - volume_beside(values_of(self._fronts[key]), values_of(self._fronts[self.start.label, *key[1:]]))
 
     def _judge(self, candidate: Candidate, runs: Sequence[int]) -> None:
         if candidate.error is not None:

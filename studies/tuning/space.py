@@ -1,9 +1,9 @@
 """What tuning may change in an algorithm: a range or a list of choices for each path."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Final, Literal, TypeAlias
 
-from ...framework import Operator
+from ...framework import Operator, Problem
 from ...framework.errors import InputError, unknown
 from ..designs import Configuration, derived, listed, shown
 from .dimensions import Choices, Dimension, Pick, Range, choices_of, range_of
@@ -17,8 +17,10 @@ Options: TypeAlias = Iterable[object] | tuple[float, float] | tuple[float, float
 class Space:
     """The candidates around `start`. A path counts only for the candidates that have it, after the outer choices."""
 
-    def __init__(self, start: Configuration, vary: Mapping[str, Options] | Iterable[str] | None) -> None:
-        self.start = start
+    def __init__(
+        self, start: Configuration, vary: Mapping[str, Options] | Iterable[str] | None, problems: Sequence[Problem] = ()
+    ) -> None:
+        self.start, self._problems = start, problems
         self.dimensions: dict[str, Dimension] = {}
         if vary is None:
             for path, value in settings(start.algorithm).items():
@@ -68,7 +70,7 @@ class Space:
     def _dimension(self, path: str, options: Options) -> Dimension:
         owner = self._owner(path)
         if isinstance(options, str) and options == AUTO:
-            if (dimension := suggested(owner, path)) is None:
+            if (dimension := suggested(owner, path, self._problems)) is None:
                 raise InputError(f"there is no obvious range for {path}; give one, or a list of choices")
             return dimension
         dimension = range_of(path, options) if isinstance(options, tuple) else choices_of(listed(options))

@@ -1,10 +1,10 @@
 """The paths of an algorithm, and what to try at one for which the user gives no values."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 
-from ...framework import Algorithm, InputError, Operator, registry
+from ...framework import Algorithm, InputError, Operator, Problem, registry
 from ..designs import Configuration, derived
 from .dimensions import Dimension, Range, choices_of, short
 
@@ -28,7 +28,7 @@ def accepts(owner: Configuration, changes: Mapping[str, object]) -> bool:
     return True
 
 
-def suggested(owner: Configuration, path: str) -> Dimension | None:
+def suggested(owner: Configuration, path: str, problems: Sequence[Problem] = ()) -> Dimension | None:
     """What is worth trying at `path`, judged by its value and by what the part accepts there."""
 
     def fits(value: object) -> bool:
@@ -47,7 +47,8 @@ def suggested(owner: Configuration, path: str) -> Dimension | None:
     if value is None and _annotation(owner.algorithm, path) in ("int | None", "typing.Optional[int]"):
         options: list[object] = list(filter(fits, _UNSET))
     elif isinstance(value, Operator):
-        options = [value, *filter(fits, [*_registered(value), None])]
+        others = [other for other in _registered(value) if all(map(other.applies_to, problems))]
+        options = [value, *filter(fits, [*others, None])]
     else:
         return None
     choices = choices_of(options)

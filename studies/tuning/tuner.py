@@ -18,6 +18,7 @@ from ..export import check_figures
 from ..identity import code_digest
 from ..instances import Sources, by_round, cases_of
 from ..locks import locked
+from ..picking import picked
 from ..store import Store
 from ..study import Study
 from .journal import Journal
@@ -68,12 +69,14 @@ def tune(
 
     check_figures(figures)
     search, runs, seed = Search(trials, minutes, batch), whole("runs", runs, 1), whole("seed", seed)
-    start = replace(configured(algorithm), family=None, settings={})
-    space, terms = Space(start, vary), Terms(time, iterations, work, scale)
+    start = replace(configured(algorithm), family=None, settings={}, original=None)
+    terms = Terms(time, iterations, work, scale)
     given = None if held_out is None else cases_of(held_out, reading or {})
     tuning, testing = split(by_round(cases_of(instances, reading or {}), per_size), given, seed)
     budget = terms.entrant("start", start).budget
     budget.check(case.problem for case in tuning + testing)
+    start = picked(start, tuning + testing, budget)
+    space = Space(start, vary, [case.problem for case in tuning])
     if budget.only_iterations:
         logging.getLogger("harmoflow").warning(
             "With iterations as the only limit, a candidate can win by doing more in each. Time or work is fairer."

@@ -11,7 +11,7 @@ from harmoflow.formats.reading import read_instance
 
 FOLDER = Path(__file__).parents[1] / "fixtures" / "awkward"
 ROWS = {row["file"]: row for row in csv.DictReader(FOLDER.with_suffix(".csv").read_text("utf-8").splitlines())}
-NOT_READ = {"index_due_times_blocks.txt", "opl.dat", "ampl.dat"}
+NOT_READ = {"index_due_times_blocks.txt", "opl.dat", "ampl.dat", "hybrid_stage_machine_columns.csv"}
 
 
 @pytest.mark.parametrize("name", ROWS)
@@ -19,12 +19,14 @@ def test_each_file(name, monkeypatch):
     monkeypatch.chdir(FOLDER)
     row = ROWS[name]
     options = Options(sheet=row["options"].removeprefix("--sheet ") or None)
-    if row["problem"] in ("dpfsp", "setups") and name not in NOT_READ:
+    if row["problem"] and name not in NOT_READ:
         instance = read_instance(name, options)
-        assert [instance.jobs, instance.machines, instance.times.sum()] == [
-            int(row[key]) for key in ("jobs", "machines", "total_time")
-        ]
-        assert ("setups" in instance.data) == (row["problem"] == "setups")
+        assert (instance.kind, instance.jobs, instance.machines) == (
+            row["problem"],
+            int(row["jobs"]),
+            int(row["machines"]),
+        )
+        assert row["total_time"] in ("", str(instance.times.sum()))
         assert ("due" in instance.data) == ("due dates" in row["note"])
     else:
         with pytest.raises(InputError, match=f"^{name}.*({row['or_refusal_naming']})") as caught:

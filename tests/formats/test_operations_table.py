@@ -42,10 +42,9 @@ def test_a_missing_operation_is_refused_unless_it_means_zero(rows):
     assert rows(text, empty="zero").times.tolist() == [[0, 6], [7, 8]]
 
 
-def test_a_job_shop_is_refused_unless_the_route_is_given(rows):
+def test_a_job_shop_is_read_unless_the_route_is_given(rows):
     text = "job,machine,time\nA,M1,5\nA,M2,6\nB,M2,8\nB,M1,7\n"
-    with pytest.raises(InputError, match='"M1, M2" and another in the order "M2, M1", so this is a job shop'):
-        rows(text)
+    assert rows(text).data["routes"].tolist() == [[0, 1], [1, 0]]
     assert rows(text, machines=["M2,M1"]).times.tolist() == [[6, 5], [8, 7]]
 
 

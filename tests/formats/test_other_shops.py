@@ -1,4 +1,4 @@
-"""Job shops and parallel machines are refused by name, however they are written, and flowshops are not."""
+"""Job shops and parallel machines are read or refused by name, however they are written, and flowshops are neither."""
 
 import pytest
 
@@ -46,8 +46,11 @@ JOB_SHOPS = {
     "steps under an unknown word": "Job,Skref,Machine,Time\nA,1,Saw,5\nA,2,Mill,6\nB,2,Saw,7\nB,1,Mill,8\n",
     "steps with gaps": "Job,Step,Machine,Time\nA,1,Saw,5\nA,2,Mill,6\nB,1,Mill,7\nB,2,Saw,8\nB,3,Oven,9\n",
     "rows that leave machines out": "Job,Machine,Time\nA,Saw,5\nA,Mill,6\nB,Mill,7\nB,Saw,8\nB,Oven,9\n",
-    "Taillard's": "number of jobs, number of machines, time seed, machine seed, upper bound, lower bound :\n"
-    f"4 3 1 2 99 80\nprocessing times :\n{TIMES}machines :\n{ROUTES}",
+    "Taillard's": "Nb of jobs, Nb of Machines, Time seed, Machine seed, Upper bound, Lower bound\n"
+    f"4 3 1 2 99 80\nTimes\n{TIMES}Machines\n{ROUTES}",
+    "a route and empty cells": "Job,Saw,Mill,Oven,Route\nA,5,6,,Saw > Mill\nB,8,7,9,Mill > Saw > Oven\n",
+    "fewer steps": "Job,Machine 1,Time 1,Machine 2,Time 2,Due\nA,Saw,5,Mill,6,9\nB,Mill,7,Saw,8,9\nC,Saw,4,,,9\n",
+    "a return to a machine": "Job,Step,Machine,Time\nA,1,Saw,5\nA,2,Mill,6\nA,3,Saw,2\nB,1,Saw,7\nB,2,Mill,8\n",
     "OR-Library's": "2 2\n0 5 1 6\n1 7 0 8\n",
 }
 HYBRIDS = {
@@ -88,6 +91,8 @@ HYBRIDS = {
     "a row for each machine": "Job,Stage,Machine,Time\nA,1,M1,5\nA,1,M2,6\nA,2,M3,7\nB,1,M1,7\nB,1,M2,8\nB,2,M3,9\n",
     "machines numbered by stage": "Job,Stage,Machine,Time\nA,1,1,5\nA,1,2,6\nA,2,1,7\nA,2,2,8\n",
     "one of several machines": "Job,Process,Machine,Time\nA,Cut,S1,5\nA,Weld,W,7\nB,Cut,S2,8\nB,Weld,W,9\n",
+    "equal twins": "Job,S1_M1,S1_M2,S2_M1\nA,5,5,6\nB,7,7,8\n",
+    "equal rows": "Job,Stage,Machine,Time\nA,1,M1,5\nA,1,M2,5\nA,2,M3,6\nB,1,M1,7\nB,1,M2,7\nB,2,M3,9\n",
     "a column of counts": "Job,Machine,Time,Parallel machines\nA,Saw,5,2\nA,Mill,6,1\nB,Saw,7,2\nB,Mill,8,1\n",
 }
 FLEXIBLE = {
@@ -97,18 +102,93 @@ FLEXIBLE = {
 }
 
 
+#: The second job of each job shop that is read, as its machines and times in turn.
+SECOND_JOBS = {
+    "3:17 1:8 2:25": "times, then routes; routes, then times; size on two lines; two factories; side by side; "
+    "jobs across",
+    "M3:17 M1:8 M2:25": "Taillard's",
+    "2:7 1:8": "two jobs on two machines",
+    "Paint:25 Cut:17 Weld:8": "second table",
+    "1:17 0:8": "time, then machine; counts and pairs",
+    "2:17 1:8": "M and T; floats",
+    "Fräse:7 Säge:8": "German columns",
+    "M2:7 M1:8": "Chinese columns; machine and time in one cell; OR-Library's",
+    "Lo:7 Mi:8 Ka:9": "columns of unknown words",
+    "4:17 3:18": "some machines of many",
+    "Weld:8 Cut:17 Paint:25": "route as numbers; route without separators",
+    "B:8 C:25 A:17": "route of letters",
+    "1:17 2:8": "numbered pairs of columns",
+    "2:17 1:18": "pairs in cells",
+    "Mill:8 Saw:7": "steps with a prefix; steps with a comma; steps under an unknown word",
+    "Mill:7 Saw:8 Oven:9": "steps with gaps; rows that leave machines out; a route and empty cells",
+    "Mill:7 Saw:8": "fewer steps",
+    "Saw:7 Mill:8": "a return to a machine",
+}
+ROUTED = {name: steps for steps, names in SECOND_JOBS.items() for name in names.split("; ")}
+#: The counts and the first job's times of each hybrid that is read.
+COUNTED = {
+    **dict.fromkeys([*list(HYBRIDS)[:7], "counts above", "counts below", "counts in a comment"], "2 3 1: 14 22 9"),
+    **dict.fromkeys(["counts under the size", "counts after the times", "counts in the size line"], "2 3 2: 14 22 9"),
+    **dict.fromkeys(["counts in headings", "a multiple in a heading"], "1 2 1: 14 22 9"),
+    **dict.fromkeys(["a choice in a cell", "a column of counts", "equal twins", "equal rows"], "2 1: 5 6"),
+    "counts in order": "1 2 3: 14 22 9",
+    "counts across": "2 1: 14 22",
+    "as many stages as jobs": "2 3 2: 17 8 25",
+    "two stages": "2 3: 14 22",
+}
+
+
+@pytest.mark.parametrize("name", ROUTED)
+def test_a_job_shop_is_read(parse, name):
+    instance = parse(JOB_SHOPS[name])
+    steps = zip(instance.data["routes"][1], instance.times[1], strict=True)
+    assert " ".join(f"{instance.machine_labels[on]}:{time}" for on, time in steps if on >= 0) == ROUTED[name]
+    assert type(instance.build()).__name__ == "JobShop"
+
+
+@pytest.mark.parametrize("name", COUNTED)
+def test_a_hybrid_is_read(parse, name):
+    problem = parse(HYBRIDS[name]).build()
+    assert ": ".join(" ".join(map(str, own)) for own in (problem.parallel, problem.times[0])) == COUNTED[name]
+
+
 @pytest.mark.parametrize(
     ("content", "shop"),
     [
         pytest.param(content, shop, id=f"{shop}: {name}")
-        for shop, files in {"a job shop": JOB_SHOPS, "a hybrid": HYBRIDS, "a flexible job shop": FLEXIBLE}.items()
+        for shop, files in {"job shop": JOB_SHOPS, "a hybrid": HYBRIDS, "a flexible job shop": FLEXIBLE}.items()
         for name, content in files.items()
+        if name not in ROUTED | COUNTED
     ],
 )
 @pytest.mark.parametrize("empty", [None, "zero"])
-def test_another_shop_is_refused_by_name(parse, content, shop, empty):
-    with pytest.raises(InputError, match=f"this is {shop}"):
+def test_the_others_are_refused_by_name(parse, content, shop, empty):
+    with pytest.raises(InputError, match=f"this (is )?(a )?{shop}"):
         parse(content, empty=empty)
+
+
+def test_an_open_shop_has_each_time_under_its_machine(parse):
+    header = "number of jobs, number of machines, time seed, machine seed, upper bound, lower bound :\n"
+    taillard = parse(f"{header}4 3 1 2 99 80\nprocessing times :\n{TIMES}machines :\n{ROUTES}")
+    for instance in taillard, parse(JOB_SHOPS["times, then routes"], problem="open-shop"):
+        assert (instance.kind, instance.times[1].tolist(), instance.data) == ("open-shop", [8, 25, 17], {})
+    assert "--problem job-shop" in taillard.notes[0]
+    assert parse("2 2\n5 6\n7 8\n", problem="open-shop").times.tolist() == [[5, 6], [7, 8]]
+    with pytest.raises(InputError, match='job "A" is on one machine twice'):
+        parse(JOB_SHOPS["a return to a machine"], problem="open-shop")
+
+
+def test_the_problem_settles_whether_a_job_keeps_its_machine(parse):
+    text = HYBRIDS["one of several machines"]
+    free, kept = parse(text, problem="hybrid"), parse(text, problem="job-shop")
+    assert (free.machine_names, free.data["parallel"].tolist()) == (["Cut", "Weld"], [2, 1])
+    assert kept.data["routes"].tolist() == [[0, 1], [2, 1]]
+
+
+def test_counts_follow_their_machines_into_another_order(parse):
+    assert parse(HYBRIDS["Capacity"], machines=["Paint,Cut"]).data["parallel"].tolist() == [1, 2]
+    assert "--problem batching" in parse(HYBRIDS["Capacity"]).notes[0]
+    assert parse(HYBRIDS["Capacity"], ignore="parallel").kind == "dpfsp"
 
 
 FLOWSHOPS = {

@@ -78,7 +78,6 @@ def test_blocks(text, block, expected):
         (VRF.replace("3 2", "2 2"), "line 4.*past the end of 2 jobs"),
         (VRF.replace("8", "-8"), 'line 3, column 4: "-8" is negative'),
         (VRF.replace("8", "x"), 'line 3, column 4: "x" is not a number'),
-        (VRF.replace("0\t7\t1", "1\t7\t0"), "job 2 visits the machines in another order"),
         (PAIRS * 2, "machine numbers"),
         ("3 2\n0\n" + PAIRS, "0 factories"),
         (VRF + "Duedate\n10\n20\n", "ends before the due dates"),

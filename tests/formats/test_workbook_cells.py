@@ -139,25 +139,36 @@ def test_a_workbook_that_is_cut_off(parse, name):
         parse((FIXTURES / name).read_bytes()[:3000])
 
 
+OWN_ROUTES = {"routes": [[0, 1], [1, 0], [0, 1]]}
+
+
 @pytest.mark.parametrize(
-    ("other", "shop"),
+    ("other", "data"),
     [
-        ([["Job", "1st", "2nd"], ["A", "Cut", "Weld"], ["B", "Weld", "Cut"], ["C", "Cut", "Weld"]], "job shop"),
-        ([[0, 1], [1, 0], [0, 1]], "job shop"),
+        ([["Job", "1st", "2nd"], ["B", "Weld", "Cut"], ["A", "Cut", "Weld"], ["C", "Cut", "Weld"]], OWN_ROUTES),
+        ([[0, 1], [1, 0], [0, 1]], OWN_ROUTES),
         (
             [["Job", "Step", "Machine"], *zip("AABBCC", [1, 2, 2, 1, 1, 2], ["Cut", "Weld"] * 3, strict=True)],
-            "job shop",
+            OWN_ROUTES,
         ),
-        ([["Stage", "Machines"], ["Cut", 2], ["Weld", 1]], "hybrid"),
-        ([["Station", "Count"], ["Cut", 2], ["Weld", 1]], "hybrid"),
-        ([[None, "Cut", "Weld"], ["Machines", 1, 2]], "hybrid"),
+        ([["Stage", "Machines"], ["Weld", 1], ["Cut", 2]], {"parallel": [2, 1]}),
+        ([["Station", "Count"], ["Cut", 2], ["Weld", 1]], {"parallel": [2, 1]}),
+        ([[None, "Cut", "Weld"], ["Machines", 1, 2]], {"parallel": [1, 2]}),
+        ([["Machine", "Batch capacity"], ["Cut", 1], ["Weld", 80]], {"capacities": [1, 80]}),
     ],
 )
-def test_another_sheet_may_show_another_shop(parse, other, shop):
+@pytest.mark.parametrize("sheet", [None, "Times"])
+def test_another_sheet_may_make_it_another_shop(parse, other, data, sheet):
     content = xlsx({"Times": ROWS, "More": other})
-    with pytest.raises(InputError, match=f'sheet "More": .* this is a {shop}'):
-        parse(content, sheet="Times")
-    assert parse(content, sheet="Times", machines=["Cut,Weld"]).set_aside == ['the sheet "More"']
+    assert {key: own.tolist() for key, own in parse(content, sheet=sheet).data.items()} == data
+    assert parse(content, sheet=sheet, machines=["Cut,Weld"]).set_aside == ['the sheet "More"']
+
+
+def test_products_may_have_a_sheet_of_their_own(parse):
+    parts = [["Part", "Product", "Cut (min)"], ["leg", "Table", 5], ["seat", "Chair", 4], ["top", "Table", 7]]
+    content = xlsx({"Parts": parts, "Products": [["Product", "Assembly (h)"], ["Chair", 0.5], ["Table", 1]]})
+    problem = parse(content).build()
+    assert (problem.products.tolist(), problem.assembly.tolist()) == ([0, 1, 0], [60, 30])
 
 
 def test_a_sheet_for_each_factory(parse):

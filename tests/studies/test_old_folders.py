@@ -85,3 +85,11 @@ def test_format_2_is_read_and_resumes(restored):
     assert (runs["stopped"].tolist(), runs.loc[0, "cpu"]) == (["work"] * 2, "A processor")
     assert runs.loc[0, "source"].startswith("Taillard's instances")
     assert len(resumed(Study(ablation("iohs", ["improve"]), "Ta011_2", work=5000, runs=2), folder).runs) == 4
+
+
+def test_format_3_is_read_and_resumes(restored):
+    folder = restored("study_v3")
+    run = Results(folder).runs.iloc[0]
+    assert run["hypervolume"] == 1 and run["choices"] == run["front"][0]["choices"]
+    study = Study("default", "G3_1_2_1", iterations=2, runs=2, alternatives=2, reading={"objective": "makespan,energy"})
+    assert len(resumed(study, folder).runs) == 2

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from harmoflow import solve
+from harmoflow import read, solve
 from harmoflow.planning import read_orders
 from harmoflow.reports import save
 from harmoflow.reports.renumbering import renumbered
@@ -115,3 +115,21 @@ def test_a_calendar_shows_closed_hours_late_orders_and_dispatch_lists(show, tmp_
     assert page.locator("#dispatch tbody tr").first.locator("td").all_text_contents() == first
     page.locator(".bar").first.hover()
     assert "Cut: Mon 7 Dec 06:00 to Mon 7 Dec 16:00" in page.inner_text("#tooltip")
+
+
+def test_a_click_on_the_front_shows_that_schedule(show):
+    result = solve(read("Ta001_2", objective="makespan,flowtime"), iterations=20, seed=1)
+    page = show(result)
+    assert page.locator("#front circle").count() == len(result.front)
+    page.locator("#front circle").last.click()
+    assert page.locator("#quality b").all_text_contents() == list(map(str, result.front[-1].objectives))
+
+
+def test_the_assembly_has_a_line_of_its_own(show):
+    result = solve(read("G6_2_2_1", problem="assembly"), iterations=1, seed=1)
+    assert sorted(shown(show(result))[-1]) == ["Product 1", "Product 2"]
+
+
+def test_the_bars_of_a_batch_do_not_hide_each_other(show):
+    page = show(solve(read("G6_1_2_1", problem="batching", capacities=100), iterations=1, seed=1))
+    assert len({(bar.get_attribute("x"), bar.get_attribute("y")) for bar in page.locator(".bar").all()}) == 12

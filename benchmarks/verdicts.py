@@ -48,14 +48,13 @@ def compared(additions, ablation):
     runs = pd.DataFrame({"algorithm": np.array(list(SETTINGS))[column], "instance": instance}).assign(
         objective=1000.0 + additions.ravel(), jobs=20 + 30 * (instance % 2), status="done", stopped="iterations"
     )
+    runs = runs.assign(criterion="makespan", front=None, hypervolume=np.nan)
     ones = ["replication", "factories", "machines", "seconds", "iterations", "work", "optima", "spread", "deviation"]
     algorithms = [
         {"algorithm": label, "family": ablation and "made", "settings": settings, "interpreted": []}
         for label, settings in SETTINGS.items()
     ]
-    return Comparison(
-        runs.assign(**dict.fromkeys(ones, 1), criterion="makespan", front=None, hypervolume=np.nan), algorithms
-    )
+    return Comparison(runs.assign(**dict.fromkeys(ones, 1)), algorithms)
 
 
 def claims(text):

@@ -17,6 +17,7 @@ from .layout import find_table, without_remarks
 from .options import Options, quoted
 from .routes import differing, is_permutation, steps
 from .sizes import take_size, use_others
+from .spelling import refuse_respelt
 from .steps import in_number_order, number_of
 from .vocabulary import senses, words
 
@@ -88,6 +89,7 @@ def add_routes(instance: Instance, routes: Routes, where: str, by_step: bool = F
     own = _by_job(instance, routes, where)
     used = list(dict.fromkeys(name for route in own for name in route if name not in BLANKS))
     columns = None if by_step else _columns_of(instance.machine_names, used, where)
+    refuse_respelt(() if columns else used, lambda _: where)
     numbers = columns or {name: at for at, name in enumerate(used)}
     width = max(map(len, own)) if columns else instance.times.shape[-1]
     table = np.full((instance.jobs, width), -1)
@@ -217,6 +219,10 @@ def _are_machines(machines: Sequence[Column], times: Sequence[Column]) -> bool:
 def _read_steps(
     table: Table, machines: Sequence[Column], times: Sequence[Column], options: Options, read: Reader
 ) -> Instance:
+    numbers = [re.findall(r"\d{1,9}", column.heading) for column in times]
+    if all(len(found) == 1 for found in numbers):  # the headings number the steps
+        order = sorted(range(len(times)), key=lambda step: int(numbers[step][0]))
+        machines, times = [machines[step] for step in order], [times[step] for step in order]
     for number, (machine, time) in enumerate(zip(machines, times, strict=True), 1):
         pairs = zip(machine.cells, time.cells, strict=True)
         time.cells = ["0" if name in BLANKS and cell in BLANKS else cell for name, cell in pairs]
@@ -235,7 +241,7 @@ def _in_one_column(table: Table, options: Options, read: Reader) -> Instance | N
             return names
         return list(cells[0]) if len(steps(cells[0])) == 1 else steps(cells[0])
 
-    for column in table.columns[:0:-1]:
+    for column in reversed(table.columns):
         routes = [machines([cell]) for cell in column.cells]
         is_meant = headings.role(column.heading) in ("route", "stage") or all(words(r[0]) in known for r in routes if r)
         if is_meant and usual(map(len, routes)) > 1 and differing(routes):

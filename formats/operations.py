@@ -1,6 +1,5 @@
 """Tables with one row per operation: a job, a machine and a time."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from difflib import get_close_matches
@@ -19,6 +18,7 @@ from .instance import TITLES, Instance, tidy
 from .job_data import job_data, set_aside
 from .options import Options, quoted
 from .refusals import flexible_job_shop
+from .spelling import refuse_respelt
 from .steps import has_own_routes, in_number_order, in_order, route_of, stages_of, step_column
 from .vocabulary import words
 
@@ -178,16 +178,9 @@ def _numbered(table: Table, column: Column) -> tuple[list[str], np.ndarray]:
     names = {name: index for index, name in enumerate(dict.fromkeys(column.cells))}
     if "" in names:
         raise InputError(f"{table.where(column, '')}: the cell is empty; enter a name")
-    spellings: dict[tuple[str, ...], str] = {}
-    for name in names:
-        if column.role != "job" and (other := spellings.setdefault(_spelling(name), name)) != name:
-            raise InputError(f"{table.where(column, name)}: {quoted(name)} is also spelt {quoted(other)}; use one")
+    if column.role != "job":
+        refuse_respelt(names, lambda name: table.where(column, name))
     return list(map(str, names)), np.fromiter(map(names.__getitem__, column.cells), np.int64, len(column.cells))
-
-
-def _spelling(name: str) -> tuple[str, ...]:
-    """What is left of a name without letter case, accents, blanks and full stops."""
-    return "".join(word if not word.isdecimal() else f"{word} " for word in words(name)), *re.findall(r"[+#*']", name)
 
 
 def _per_job(table: Table, role: str, found: np.ndarray, rows: np.ndarray, jobs: list[str]) -> np.ndarray:

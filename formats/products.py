@@ -11,6 +11,7 @@ from .grid import Column, Grid, Table
 from .headings import SECONDS
 from .instance import Instance, tidy
 from .options import Options, quoted
+from .spelling import refuse_respelt
 from .topics import topic
 
 
@@ -61,11 +62,12 @@ def add_products(instance: Instance, grid: Grid, options: Options) -> None:
 
 
 def _number_products(instance: Instance) -> bool:
-    if instance.orders is None or (column := about(instance, "product")) is None:
+    if (table := instance.orders) is None or (column := about(instance, "product")) is None:
         return False
     if "" in column.cells:
-        raise InputError(f"{instance.orders.where(column, '')}: the cell is empty; enter the part's product")
+        raise InputError(f"{table.where(column, '')}: the cell is empty; enter the part's product")
     numbers = {str(name): number for number, name in enumerate(dict.fromkeys(column.cells))}
+    refuse_respelt(numbers, lambda name: table.where(column, name))
     instance.product_names, instance.data["products"] = list(numbers), np.array([numbers[c] for c in column.cells])
     use(instance, column)
     return True

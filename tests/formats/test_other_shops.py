@@ -49,6 +49,7 @@ JOB_SHOPS = {
     "Taillard's": "Nb of jobs, Nb of Machines, Time seed, Machine seed, Upper bound, Lower bound\n"
     f"4 3 1 2 99 80\nTimes\n{TIMES}Machines\n{ROUTES}",
     "a route and empty cells": "Job,Saw,Mill,Oven,Route\nA,5,6,,Saw > Mill\nB,8,7,9,Mill > Saw > Oven\n",
+    "steps out of order": "Job,Op2 machine,Op2 time,Op1 machine,Op1 time\nA,Mill,6,Saw,5\nB,Saw,8,Mill,7\n",
     "fewer steps": "Job,Machine 1,Time 1,Machine 2,Time 2,Due\nA,Saw,5,Mill,6,9\nB,Mill,7,Saw,8,9\nC,Saw,4,,,9\n",
     "a return to a machine": "Job,Step,Machine,Time\nA,1,Saw,5\nA,2,Mill,6\nA,3,Saw,2\nB,1,Saw,7\nB,2,Mill,8\n",
     "OR-Library's": "2 2\n0 5 1 6\n1 7 0 8\n",
@@ -121,7 +122,7 @@ SECOND_JOBS = {
     "2:17 1:18": "pairs in cells",
     "Mill:8 Saw:7": "steps with a prefix; steps with a comma; steps under an unknown word",
     "Mill:7 Saw:8 Oven:9": "steps with gaps; rows that leave machines out; a route and empty cells",
-    "Mill:7 Saw:8": "fewer steps",
+    "Mill:7 Saw:8": "fewer steps; steps out of order",
     "Saw:7 Mill:8": "a return to a machine",
 }
 ROUTED = {name: steps for steps, names in SECOND_JOBS.items() for name in names.split("; ")}

@@ -93,3 +93,15 @@ def test_a_generated_instance_follows_from_its_name():
     assert first.fingerprint() == again.fingerprint() != other.fingerprint()
     with pytest.raises(InputError, match="past the limit"):
         read("G9999999_2_4_1")
+
+
+def test_a_label_may_stand_among_other_texts(parse):
+    problem = parse("Cut,Oven,Job,Note\n5,60,A,x\n7,40,B,y\n2,3,Batch capacity,see the manual\n").build()
+    assert (problem.job_names, problem.capacities.tolist()) == (("A", "B"), [2, 3])
+
+
+def test_a_name_in_two_spellings_is_refused(parse):
+    with pytest.raises(InputError, match='"TABLE" is also spelt "Table"'):
+        parse(PARTS.format(30).replace("top,Table", "top,TABLE"), problem="assembly")
+    with pytest.raises(InputError, match='"saw" is also spelt "Saw"'):
+        parse("Job,Machine 1,Time 1,Machine 2,Time 2\nA,Saw,5,Mill,6\nB,Mill,7,Saw,8\nC,saw,7,Mill,8\n")

@@ -167,7 +167,7 @@ def _shares(budget: Budget, exploring: bool, pricing: float, schedules: int) -> 
     to be completed, and each takes `pricing` seconds."""
     seconds = budget.seconds
     if seconds is not None:
-        seconds = max(seconds / 10, seconds - 2 * pricing - min(schedules * pricing, EXPLORING * seconds))
+        seconds = max(seconds / 10, seconds - 4 * pricing - min(schedules * pricing, EXPLORING * seconds))
     iterations = budget.iterations and 2 + math.ceil(budget.iterations * EXPLORING)
     extra = Budget(seconds, iterations, budget.work and math.ceil(budget.work * EXPLORING))
     return budget._replace(seconds=seconds and seconds * (1 - EXPLORING * exploring)), extra

@@ -72,8 +72,8 @@ class Beam(CompiledOperator):
         self.times = np.zeros((self.machines + 2) * self.stride, np.float32)  # [machine, column]; sums; due dates
         self.jobs, self.alive = np.zeros(self.stride, np.int64), np.zeros(self.stride // LANES, np.uint16)
         self.guides, self.before = np.zeros(self.stride, np.float32), run.draft()
-        longest = shop.times.sum(axis=(1, 2)).max() + shop.transport.max() + abs(shop.due).max()
-        self.can_prove = problem.factories == 1 and problem.whole and longest * problem.jobs**problem.summed < EXACT
+        longest = shop.times.sum() + shop.transport.max() + abs(shop.due).max() if problem.factories == 1 else inf
+        self.can_prove = bool(problem.whole and longest * problem.jobs**problem.summed < EXACT)
         self.columns, self.transport, self.dropped, self.reached = 0, 0.0, False, 0.0
         self.state_size, self.is_exact, self.lines = 0, False, 1
 

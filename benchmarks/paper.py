@@ -65,13 +65,13 @@ if __name__ == "__main__":
         from_column = percent(rivals[name], PUBLISHED[name]).mean()
         print(f"best on {(arpd[name] == 0).sum()} sizes, {from_column:+.2f}% from its column")
 
-    def beside(theirs, ours, digits=0):
-        return theirs.map(f"{{:.{digits}f}}".format) + " / " + ours.map(f"{{:.{digits}f}}".format)
-
-    columns = {f"{name} (3)": beside(PUBLISHED[name], tenth[name]) for name in ("HS", "IOHS")}
-    columns |= {f"{name} (4)": beside(PUBLISHED[name], rivals[name]) for name in ("BSIG", "Jaya", "IOHS")}
-    columns |= {f"{name} (5)": beside(PUBLISHED[f"{name} ARPD"], arpd[name], 2) for name in ("BSIG", "Jaya", "IOHS")}
-    markdown(pd.DataFrame(columns | {"default": tenth["default"].round().astype(int)}))
+    columns = {}
+    for table, ours, suffix in ((3, tenth[["HS", "IOHS"]], ""), (4, rivals, ""), (5, arpd, " ARPD")):
+        for name in [name for name in ("HS", "BSIG", "Jaya", "IOHS") if name in ours]:
+            columns[f"{name}_table_{table}_paper"] = PUBLISHED[name + suffix]
+            columns[f"{name}_table_{table}_here"] = ours[name].round(2 if suffix else 0)
+    long = pd.DataFrame(columns | {"default": tenth["default"].round()})
+    long.to_csv(Path(__file__).parents[1] / "docs/data/paper-tables.csv", float_format="%g")
 
     grid = runs_of(folder, "paper-parameters")
     ours = scaled(grid).iloc[0][grid.algorithm.unique()].to_numpy().reshape(6, 6)

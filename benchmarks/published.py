@@ -21,6 +21,7 @@ SETS = {
     "no-wait": (FROM_50, {"problem": "no-wait"}, None),
     "blocking": (FROM_50, {"problem": "blocking"}, None),
     "makespan": (FROM_50[10:30] + FROM_50[40:], {}, None),
+    "setups": (("setups", ""), {}, None),
     "vrf": (("vrf", ""), {}, None),
     "tardiness-50": (("dpfsp_tardiness", "Ta0[345]"), {"objective": "tardiness"}, None),
     "tardiness-100": (("dpfsp_tardiness", "Ta0[6-9]|Ta1"), {"objective": "tardiness"}, None),

@@ -1,4 +1,4 @@
-"""Print the tables of docs/benchmarks.md from study folders, draw its plot, and keep the improved schedules.
+"""Print the tables of docs/benchmarks.md from study folders, and write its plot and data files.
 
 Usage: python benchmarks/summarize.py results
 """
@@ -73,10 +73,10 @@ def compare(rivals, default):
     axis, table = figure.subplots(), {}
     ends = default.groupby("rate").deviation.mean()
     curves = {}
-    for label, runs in rivals.groupby("algorithm"):
-        name, rates = label.split()[0], np.geomspace(0.1, runs.rate.max(), 25)
+    for name, runs in rivals.groupby("algorithm"):
+        rates = np.geomspace(0.1, runs.rate.max(), 25)
         curves[name] = pd.Series([deviation_at(runs, rate) for rate in rates], rates)
-        table[name] = {1: deviation_at(runs, 1), runs.rate.max(): runs.deviation.mean()}
+        table[name] = {runs.rate.max(): runs.deviation.mean()}
     for name, curve in {**curves, "default": ends}.items():
         style = {"color": "black", "marker": "o"} if name == "default" else {}
         (line,) = axis.plot(curve.index, curve, **style)
@@ -92,12 +92,12 @@ def compare(rivals, default):
     axis.set_yscale("symlog", linthresh=1, linscale=1.5)
     axis.set(
         xscale="log",
-        xlim=(0.09, 18),
-        ylim=(-0.5, 30),
+        xlim=(0.09, 9),
+        ylim=(-0.65, 30),
         xlabel="Time, in J x M ms",
         ylabel="Mean deviation from best known, % (log scale above 1)",
     )
-    axis.set_xticks(ticks := [0.1, 0.3, 1, 3, 10], map(str, ticks))
+    axis.set_xticks(ticks := [0.1, 0.3, 1, 2, 5], map(str, ticks))
     axis.set_yticks(ticks := [-0.5, -0.25, 0, 0.25, 0.5, 1, 2, 5, 10, 20], map(str, ticks))
     axis.grid(alpha=0.25)
     axis.spines[["top", "right"]].set_visible(False)
@@ -111,13 +111,13 @@ if __name__ == "__main__":
     if large is not None:
         against_table(large, "rate")
         against_table(large[large.rate >= 1], "rate", "jobs", "machines")
-        against_table(large.sort_values("rate").groupby("instance").tail(1).assign(runs="the longest of each"), "runs")
+        by_instance = large[large.rate >= 1].pivot_table("objective", ["instance", "best_known"], "rate").astype(int)
+        by_instance.rename(columns="at_{:g}_ms".format).to_csv(HERE.parent / "docs/data/large.csv")
         keep_improved(large)
         if (rivals := runs_of(folder, "rivals")) is not None:
             compare(rivals, large)
-    for names in (("small",), ("optima",), ("taillard",), ("variants", "setups")):
-        if (runs := runs_of(folder, *names)) is not None:
-            print(*names, f"(lower bounds above the published value: {(runs.lower_bound > runs.best_known).sum()})")
-            against_table(runs, "problem", "criterion", *(["jobs"] if "variants" in names else []))
+    if (runs := runs_of(folder, "small")) is not None:
+        print(f"Small instances (lower bounds above the optimum: {(runs.lower_bound > runs.best_known).sum()})")
+        against_table(runs, "problem")
     if (runs := runs_of(folder, "alternatives")) is not None:
         markdown(runs.groupby("algorithm")[["deviation", "optima", "spread"]].mean().round(3))

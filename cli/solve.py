@@ -51,6 +51,9 @@ def solve(
     rank_by: Annotated[
         Criterion | None, Option(help="Order the alternatives by this, and show and save the first.")
     ] = None,
+    choose: Annotated[
+        int | None, Option(metavar="N", help="Show and save only the N-th of the front or of the alternatives.")
+    ] = None,
     start: Annotated[
         Path | None,
         Option(metavar="FILE", help="Start from a saved .json or .xlsx. The orders may have changed since."),
@@ -113,6 +116,10 @@ def solve(
                 progress=progress,
             )
         schedules = result.ranked(rank_by and rank_by.value)
+        if choose is not None and 1 <= choose <= len(schedules):
+            schedules, alternatives = [schedules[choose - 1]], None
+        elif choose is not None:  # the search is not thrown away for it
+            print(f"--choose {choose} is ignored, as the schedules are 1 to {len(schedules)}.", file=sys.stderr)
         problem = result.problem
         if stored and result.start:
             _tell_start(stored, problem, result.start)

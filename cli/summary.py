@@ -74,7 +74,7 @@ def summary(result: Result, schedules: Sequence[Schedule], asked: int | None, ra
     if choices or problem.entry_jobs is not None:
         what = f"its {' and '.join(choices)}" if choices else "its times"
         lines += ["", f"These are the jobs in the order of their starts. --out plan.csv lists each with {what}."]
-    if result.front:
+    if result.front and len(schedules) > 1:
         lines += ["", *_front(result, schedules, ranked_by)]
     elif asked or ranked_by:
         lines += ["", *_alternatives(result, schedules, ranked_by)]
@@ -94,7 +94,9 @@ def shortfall(found: int, asked: int) -> str:
 def _front(result: Result, schedules: Sequence[Schedule], ranked_by: str | None) -> list[str]:
     problem = result.problem
     rows = [["", *(wording.objective_name(problem, goal) for goal in problem.goals)]]
-    rows += [[str(number), *map(wording.figure, problem.values(each))] for number, each in enumerate(schedules, 1)]
+    rows += [
+        [str(number), *(text for _, text in wording.values(problem, each))] for number, each in enumerate(schedules, 1)
+    ]
     widths = [max(map(len, column)) + 2 for column in zip(*rows, strict=True)]
     title = f"A front of {wording.counted(len(schedules), 'schedule')}" + (f", by {ranked_by}" if ranked_by else "")
     table = ("".join(map(str.rjust, row, widths)) for row in rows)

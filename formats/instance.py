@@ -179,6 +179,9 @@ class Instance:
             raise InputError(f"{refusal} has no choice of objective, so it cannot minimise {self.objective!r}")
         for key in [key for key in self.data if key not in accepted]:
             if key not in ("due", "weights") or (self.objective or own) in DATED:
+                if DATA[key].problem and (own_keys := [k for k in self.data if DATA[k].problem == self.kind]):
+                    cause = f"no problem has both {TITLES[own_keys[0]]} and {TITLES[key]}"
+                    raise InputError(f"{self.source}: {cause}; leave one of them out")
                 example = f", such as {DATA[key].problem}" if DATA[key].problem else ""
                 mend = f"choose a problem that does{example}" + f", or pass --ignore {key}" * (key != "routes")
                 raise InputError(f"{refusal} does not take {TITLES[key]}, and they change the answer; {mend}")

@@ -65,11 +65,12 @@ def add_machine_data(instance: Instance, found: Sequence[Listed], options: Optio
 
 
 def _by_machine(instance: Instance, found: Listed, options: Options) -> Sequence[float]:
-    """By the machines' names, or else by their places. A stage without a count has one machine."""
+    """By the machines' names, or else by their places. A stage without a count has one machine, and no batches."""
     own = [_plain(name) for name in instance.machine_names or ()]
     named = dict(zip(map(_plain, found.names), found.numbers.tolist(), strict=False))
-    if own and named and (named.keys() >= set(own) or (named.keys() < set(own) and found.key == "parallel")):
-        return [named.get(name, 1) for name in own]
+    plain = {"parallel": 1, "capacities": 0}
+    if own and named and (named.keys() >= set(own) or (named.keys() < set(own) and found.key in plain)):
+        return [named[name] if name in named else plain[found.key] for name in own]
     if len(found.numbers) != instance.machines or options.machines or named.keys() & own:
         cause = f"the {TITLES[found.key]} under {quoted(found.label)} do not match the {instance.machines} machines"
         raise InputError(f"{found.where}: {cause}; give one for each, under its name")

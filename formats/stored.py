@@ -31,6 +31,8 @@ def load(path: str | os.PathLike[str], problem: Problem) -> list[Schedule]:
     Each is checked and priced afresh on `problem`. Jobs are matched by name, so the rows of the instance may have been
     sorted since, and its times changed.
     """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"load takes the file first and then the problem, not a {type(path).__name__} first")
     stored = StoredResult(path)
     schedules = [stored.schedule(problem, place) for place in stored.entries]
     return list(dict.fromkeys(schedules))

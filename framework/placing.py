@@ -113,6 +113,7 @@ def checked(problem: "Problem", sequences: Iterable[Iterable[int]], partial: boo
     missing = np.flatnonzero(uses == 0)
     if len(missing) and not partial:
         more = f", and so are {len(missing) - 1} more" if len(missing) > 1 else ""
+        more += "" if problem.entry_jobs is None else "; it lists the entries of problem.entry_jobs, and not the jobs"
         raise InputError(f"{_job(problem, missing[0])} is missing from the schedule{more}")
     if problem.allowed is not None or problem.entry_jobs is not None:
         _check_factories(problem, order, homes(starts))
@@ -122,7 +123,9 @@ def checked(problem: "Problem", sequences: Iterable[Iterable[int]], partial: boo
 def _check_factories(problem: "Problem", order: NDArray[np.int32], factories: NDArray[np.intp]) -> None:
     jobs = order if problem.entry_jobs is None else problem.entry_jobs[order]
     for index in () if problem.allowed is None else np.flatnonzero(~problem.allowed[jobs, factories])[:1]:
-        raise InputError(f"{_job(problem, order[index])} is not allowed in factory {factories[index] + 1}")
+        names, at = problem.factory_names or (), factories[index]
+        place = f"on {names[at]!r}" if len(names) == problem.factories else f"in factory {at + 1}"
+        raise InputError(f"{_job(problem, order[index])} is not allowed {place}")
     home = np.zeros(problem.jobs, int)
     home[jobs] = factories
     for index in np.flatnonzero(home[jobs] != factories)[:1]:

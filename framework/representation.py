@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .errors import InputError
+from .errors import InputError, brief
 from .placing import Choices, checked, mended, random_layout
 from .schedule import NO_CHOICES, Schedule, flatten, homes, starts_of
 
@@ -145,7 +145,13 @@ def canonical(problem: "Problem", schedule: Schedule) -> Schedule:
 
 def key_of(problem: "Problem", schedule: Schedule) -> Hashable:
     if has_own(problem, "key"):
-        return problem.representation.key(problem, problem.encode(schedule))
+        key = problem.representation.key(problem, problem.encode(schedule))
+        try:
+            hash(key)
+        except TypeError:
+            name = type(problem.representation).__name__
+            raise InputError(f"{name}.key must give a hashable value such as a tuple, not {brief(key)}") from None
+        return key
     return problem.key(schedule)
 
 

@@ -1,8 +1,10 @@
 """The front door: run one algorithm on one problem within limits."""
 
+import logging
 import math
 import secrets
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm as PymooAlgorithm
@@ -12,6 +14,7 @@ from .derived import kinds_of, plain_engine
 from .errors import InputError, brief, number, whole
 from .native.matching import matcher
 from .native.plans import blur
+from .native.reach import PACKAGE, is_from
 from .placing import allowed_entries, mended
 from .problem import Problem, check_evaluation
 from .registry import lookup
@@ -88,6 +91,8 @@ def solve(
         run.problem = metered(problem, run.clock.count)
     algorithm = algorithm.picked_for(problem, None if budget.iterations or budget.work else budget.seconds)
     team, explorers = Team(algorithm, runs), explore and Team(explore.picked_for(problem), runs, "explore.")
+    if not isinstance(algorithm, PymooSearch) and _keeps_choices(runs[0]):
+        _warn_of_choices(type(algorithm).__name__)
     pricing = _warm_up(problem)
     first, bound = None if start is None else problem.schedule(start), tidy(problem.lower_bound())
     for run in runs:
@@ -182,6 +187,23 @@ def _algorithm(algorithm: object) -> Algorithm:
         return PymooSearch(algorithm)
     hint = f"; write {algorithm.__name__}()" if isinstance(algorithm, type) else ", such as IOHS() or 'iohs'"
     raise InputError(f"{brief(algorithm)} is not an algorithm{hint}")
+
+
+def _keeps_choices(run: Run) -> bool:
+    """Whether there are choices that no part changes. A user's part in Python may."""
+    parts = [bound for bound in run.program.bound if bound.operator is not None and bound.role != "start"]
+    known = all(bound.memory or is_from(type(bound.operator), PACKAGE) for bound in parts)
+    choosing = ("choose" in bound.names and not hasattr(bound.operator, "choose") for bound in parts)  # the draft's
+    return bool(run.engine.options.size and parts) and known and not any(choosing)
+
+
+@cache
+def _warn_of_choices(algorithm: str) -> None:
+    logging.getLogger("harmoflow").warning(
+        "No part of %s changes this problem's choices, so they stay as they start. Add Rechoose or RandomChoice, as in "
+        "IOHS(improve=Chain(IOA(), Rechoose())).",
+        algorithm,
+    )
 
 
 def _warm_up(problem: Problem) -> float:

@@ -167,6 +167,7 @@ def _other(instance: Instance, given: Given) -> Problem:
     extras += [f"orders without {TITLES['due']}"] if np.isinf(instance.data.get("due", 0)).any() else []
     if extras:
         name = quoted(instance.kind)
-        raise InputError(f"{instance.source}: the problem {name} takes no {extras[0]}; leave out one of them")
+        other = ', or count the machines in a sheet Lines, as "Weld machines"' * (instance.kind == "hybrid")
+        raise InputError(f"{instance.source}: the problem {name} takes no {extras[0]}; leave that out{other}")
     data = {key: value if key == "allowed" else tidy(np.round(value, 9)) for key, value in instance.data.items()}
     return replace(instance, times=tidy(np.round(instance.times, 9)), data=data, dated=False).build()

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..formats.dates import read_date
-from ..formats.names import factory_labels
+from ..formats.names import factory_labels, variant_name
 from ..formats.options import quoted
 from ..formats.stored import StoredResult
 from ..formats.timetables import work_of
@@ -69,7 +69,7 @@ def at_moment(problem: Problem, stored: StoredResult, now: str | datetime | None
     if book is None:
         raise InputError("--now needs a calendar; give the start of the plan with --from, and its shifts with --shifts")
     if not isinstance(problem, Plant):
-        raise InputError(f"{type(problem).__name__} cannot hold work in progress; leave out --now or --problem")
+        raise InputError(f"the problem {quoted(variant_name(problem))} cannot hold work in progress; leave out --now")
     moment = read_date(str(now), "--now", date_order(book.options))
     check_clear(book.calendar, moment, "--now")
     for last in stored.options.get("now", ()):
@@ -97,6 +97,8 @@ def carry_over(problem: Problem, stored: StoredResult, pin: Sequence[str]) -> Ca
         sequences[problem.underway.home[job]].insert(0, job)
         placed.add(job)
     pinned = _pinned(problem, pin, index, placed)
+    if pinned and not has_plain_sequences(problem):
+        raise InputError(f"the problem {quoted(variant_name(problem))} cannot hold an order in its place; pin none")
     problem = _held(problem, sequences, pinned)
     if not has_plain_sequences(problem):
         order, starts = mended(problem, *checked(problem, sequences, partial=True))
@@ -132,7 +134,7 @@ def _held(problem: Problem, sequences: Sequence[Sequence[int]], pinned: list[int
         return problem
     allowed = np.ones((problem.jobs, problem.factories), bool) if problem.allowed is None else problem.allowed.copy()
     for line, jobs in enumerate(sequences):
-        allowed[np.intersect1d(np.array(problem.jobs_in(jobs), int), pinned)] = np.arange(problem.factories) == line
+        allowed[np.intersect1d(np.array(jobs, int), pinned)] = np.arange(problem.factories) == line
     return problem.changed(allowed=allowed)
 
 

@@ -66,7 +66,8 @@ class Batches(CountsAndSequence):
 class Batching(Flowshop):
     """Each machine processes batches of consecutive jobs. A batch takes as long as its longest job.
 
-    capacities[machine], or one number: the room in a batch. sizes[job]: the room that a job takes, by default 1.
+    capacities[machine], or one number: the room in a batch; 0 for a machine that takes one job of any size at a time.
+    sizes[job]: the room that a job takes, by default 1.
     A schedule's choices[job][machine] is 1 where a job opens a new batch even though the one before has room.
     The other keywords are those of `Flowshop`.
     """
@@ -88,11 +89,12 @@ class Batching(Flowshop):
         super().__init__(times, factories, **data)
         self.capacities = spread("capacities", capacities, self.machines, "machine")
         self.sizes = spread("sizes", 1 if sizes is None else sizes, self.jobs, "job")
-        job, machine = self.sizes.argmax(), self.capacities.argmin()
-        if self.sizes[job] > self.capacities[machine] or not self.capacities[machine]:
+        job = self.sizes.argmax()
+        for machine in np.flatnonzero((self.capacities > 0) & (self.capacities < self.sizes[job]))[:1]:
             raise InputError(
                 f"job {self.job_names[job]!r} has the size {self.sizes[job]:g}, and does not fit in "
-                f"{self.machine_names[machine]!r}, whose capacity is {self.capacities[machine]:g}"
+                f"{self.machine_names[machine]!r}, whose capacity is {self.capacities[machine]:g}; give the capacity 0 "
+                "to a machine that takes one job of any size at a time"
             )
 
     @classmethod
@@ -101,8 +103,8 @@ class Batching(Flowshop):
 
     @cached_property
     def room(self) -> Array:
-        """The capacities, with a margin by which sums of decimal sizes may be rounded up."""
-        return self.capacities * (1 + 1e-12)
+        """The capacities, with a margin by which sums of decimal sizes may be rounded up. -1 is no room to share."""
+        return np.where(self.capacities > 0, self.capacities * (1 + 1e-12), -1.0)
 
     def choice_options(self) -> NDArray[np.int64]:
         return np.full((self.jobs, self.machines), 2)
@@ -146,7 +148,8 @@ class Batching(Flowshop):
         bound = sum(costs) if self.summed else max(costs)
         for machine in range(self.machines if self.objective == "makespan" else 0):
             order = np.argsort(-times[:, machine])
-            needed = np.maximum(1, np.ceil(self.sizes[order].cumsum() / self.room[machine]))
+            filled = self.sizes[order].cumsum() / self.room[machine]
+            needed = np.maximum(1, np.ceil(filled)) if self.capacities[machine] else np.arange(1, self.jobs + 1)
             work = np.diff(needed, prepend=0) @ times[order, machine] / min(self.factories, self.jobs)
             idle = (ends[:, machine] - times[:, machine]).min() + (ends[:, -1] - ends[:, machine]).min()
             bound = max(bound, (np.ceil(work) if self.whole else work) + idle + shop.transport.min())

@@ -46,6 +46,8 @@ class JobShop(OperationShop):
         if names and len(set(names)) < machines:
             raise InputError("a machine's name stands twice; give each machine its own")
         super().__init__(times, factories, **data)
+        if names is None and not (self.routes == 0).any():
+            self.notes = ("The machine M1 is on no route; routes count the machines from 0.",)
         self.machines, self.machine_names = machines, names or tuple(f"M{number + 1}" for number in range(machines))
 
     @classmethod

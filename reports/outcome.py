@@ -117,6 +117,13 @@ def change_lines(result: Result, schedule: Schedule, most: int = 12) -> list[str
         if names := found[key]:
             more = f" and {len(names) - most} more" if len(names) > most else ""
             lines.append(f"{title}: {', '.join(names[:most])}{more}.")
+    has_due, added = getattr(problem, "due", None) is not None, set(result.changes(schedule).added)
+    late = [span for job, span in spans(problem, schedule).items() if span.late and job in added] if has_due else []
+    if late:
+        by = (f"{problem.job_names[span.job]} (by {wording.duration(span.late, problem.unit)})" for span in late[:most])
+        lines.append(f"New, and late: {', '.join(by)}{f' and {len(late) - most} more' * (len(late) > most)}.")
+    if found["pinned"] and book and (late or found["now_late"]):
+        lines.append("No order may delay a pinned one, so there may be less lateness without the pins.")
     if not (moved or found["reordered"]):
         lines.append("No order changes its line or its place.")
     if book and book.now:

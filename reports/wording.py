@@ -151,6 +151,8 @@ def lessons(result: Result) -> list[str]:
 
 def search(result: Result) -> str:
     ending = _ENDINGS.get(result.stopped, result.stopped)
+    if result.stopped == "iterations" and getattr(result, "limits", None):  # a replan is one descent
+        ending = "no further move pays"
     return f"{result.seconds:.2f} s, {counted(result.iterations, 'iteration')}, seed {result.seed}; {ending}"
 
 

@@ -92,6 +92,8 @@ class Comparison:
         summary["best_run"] = self.per_instance("objective", "min").mean()
         for column in ("seconds", "iterations", "work", "optima", "spread", *(INDICATORS * self.has_fronts)):
             summary[column] = self.per_instance(column).mean()
+        if self.has_fronts:  # which have no single objective
+            summary[["objective", "best_run"]] = np.nan
         summary["instances"] = len(self.table)
         return summary.sort_values("arpd", kind="stable")
 

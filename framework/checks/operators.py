@@ -76,13 +76,11 @@ def check_operator(
 
 
 def _fitting(operator: Operator, rng: np.random.Generator) -> list[Problem]:
-    """The plain flowshop's samples. If the operator can work on none, those of the first problem on which it can."""
-    flowshops = instances("dpfsp", rng)
-    if not any(map(operator.applies_to, flowshops)):
-        for made in names("problem").values():
-            if fitting := [one for one in instances(made, rng) if operator.applies_to(one)]:
-                return fitting
-    return flowshops
+    """The samples on which the operator can work: the plain flowshop's, or else the first other problem's."""
+    for made in ("dpfsp", *names("problem").values()):
+        if fitting := [one for one in instances(made, rng) if operator.applies_to(one)]:
+            return fitting
+    return instances("dpfsp", rng)
 
 
 def _subject(operator: object, role: str | None) -> tuple[Operator, str]:

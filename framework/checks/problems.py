@@ -11,6 +11,7 @@ import numpy as np
 from ..derived import kinds_of, plain_engine
 from ..errors import number, whole
 from ..problem import Problem
+from ..representation import key_of
 from ..schedule import Schedule
 from ..search.borrowed import ScheduleSampling
 from ..solver import solve
@@ -113,8 +114,10 @@ def _kinds(problem: Problem, schedules: list[Schedule], rng: np.random.Generator
 
 
 def _encoding(problem: Problem, schedules: list[Schedule], rng: np.random.Generator) -> None:
-    representation = problem.representation
+    representation, firsts = problem.representation, dict[object, Schedule]()
     for schedule in schedules:
+        if not np.isclose((twin := firsts.setdefault(key_of(problem, schedule), schedule)).value, schedule.value):
+            raise CheckError(f"{twin} and {schedule} have the same key, although their objectives differ")
         x = np.asarray(problem.encode(schedule))
         if x.shape != problem.xl.shape or (x < problem.xl).any() or (x > problem.xu).any():
             raise CheckError(f"{list(schedule)} is encoded as {x.tolist()}, which is not within the bounds")

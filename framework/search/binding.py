@@ -88,9 +88,15 @@ class Bound:
             return
         with compiling:
             self.memory = Memory(own, self.engine.core)
-            self.engine.link(*{q for name in self.memory.reach.names for q in _asked_by(name)})
+            self.engine.link(*{q for name in self.names for q in _asked_by(name)})
             node.memory, node.entry = self.memory.address, self.memory.entry("run")
             node.learn = self.memory.entry("learn") if learns else 0
+
+    @property
+    def names(self) -> set[str]:
+        """The names in a compiled operator's code and in its helpers, among them the draft's methods that it calls."""
+        methods = (one for one in members_of(type(self.operator)).values() if isinstance(one, FunctionType))
+        return set().union(*(names_in(one.__code__) for one in methods), self.memory.reach.names if self.memory else ())
 
     def _copy(self, operator: CompiledOperator, run: "Run") -> CompiledOperator:
         """A prepared copy whose parameters have the types of their annotations, and whose parts are nodes."""

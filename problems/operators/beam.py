@@ -163,7 +163,10 @@ class Beam(CompiledOperator):
                 return 0
             side = self.expand(level.states[node], level.unplaced[node, :blocks], depth, count, best)
             for block in range(blocks):
-                chosen = int(self.alive[block]) & below(taken(self.guides, block * LANES), each(limit))
+                guides, alive = taken(self.guides, block * LANES), int(self.alive[block])
+                if alive & ~(below(guides, each(1e37)) & below(each(-1e37), guides)):
+                    raise ValueError("a guide must be a finite number; look for a division by 0")
+                chosen = alive & below(guides, each(limit))
                 while chosen:
                     column = block * LANES + size((chosen & -chosen) - 1)
                     children.guides[born], children.origins[born] = self.guides[column], origin(node, column, side)

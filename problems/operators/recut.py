@@ -35,7 +35,7 @@ class Recut(CompiledOperator):
                 free[end], load, ready, longest = inf, 0.0, 0.0, 0.0
                 for first in range(end - 1, -1, -1):
                     load += self.sizes[jobs[first]]
-                    if load > self.room[machine]:
+                    if load > self.room[machine] and first < end - 1:
                         break
                     ready, longest = max(ready, ends[first]), max(longest, times[jobs[first], machine])
                     if max(free[first], ready) + longest < free[end]:

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from harmoflow import read, solve
+from harmoflow.algorithms import BSIG
 from harmoflow.cli import main
 from harmoflow.reports import load, plot_front, save
 
@@ -103,3 +104,32 @@ def test_the_idle_time_of_batches_counts_each_batch_once():
     problem = read("G6_1_2_1", problem="batching", capacities=100)
     result = solve(problem, iterations=1, seed=1)
     assert result.measure(problem.schedule([range(6)]), "idle") == 0
+
+
+def test_an_oven_may_stand_among_machines_that_take_one_job_at_a_time(run):
+    Path("oven.csv").write_text("Job,Size,Prep,Oven,Pack\nA,1,2,30,1\nB,3,2,30,1\nC,4,2,10,1\nBatch capacity,,,4,\n")
+    found = json.loads(run("solve", "oven.csv", "--iterations", "5", "--seed", "1", "--json")[1])
+    assert found["lower_bound"] <= found["objective"] == 44  # C bakes from 2 to 12, and A with B until 42
+
+
+def test_one_schedule_of_a_front_is_chosen(run):
+    solving = ["solve", "Ta001_2", "--objective", "makespan,flowtime", "--iterations", "20", "--seed", "1", "--json"]
+    front, chosen = json.loads(run(*solving)[1])["front"], json.loads(run(*solving, "--choose", "2")[1])
+    assert chosen["objective"] == front[1]["objectives"][0] and len(chosen["front"]) == 1
+
+
+def test_a_pin_that_cannot_be_held_is_refused(run):
+    Path("shop.csv").write_text(STEPS + JOBS["A"] + JOBS["B"])
+    run("solve", "shop.csv", *QUICK, "--out", "plan.json")
+    assert "cannot hold an order" in run("solve", "shop.csv", *QUICK, "--start", "plan.json", "--pin", "A")[2]
+
+
+def test_choices_that_no_part_changes_are_told_of(caplog):
+    class Sorting(BSIG):
+        pass
+
+    problem = read("G4_1_2_1", objective="energy")
+    solve(problem, iterations=1)
+    assert "choices" not in caplog.text
+    solve(problem, Sorting(), iterations=1)
+    assert "No part of Sorting changes this problem's choices" in caplog.text

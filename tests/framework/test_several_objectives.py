@@ -1,6 +1,7 @@
 """Fronts and tie-breaks."""
 
 from itertools import permutations
+from typing import ClassVar
 
 import numpy as np
 import pytest
@@ -126,3 +127,15 @@ def test_a_change_keeps_all_the_goals():
     problem.factories = 2
     assert (problem.changed(label="x").aim, problem.goals) == ("makespan then flowtime", ("makespan", "flowtime"))
     assert problem.fingerprint() != problem.changed(objective="makespan").fingerprint()
+
+
+def test_a_front_of_costs_of_the_whole_schedule():
+    class Balanced(Flowshop):
+        objectives: ClassVar = {"makespan": "max", "imbalance": "max"}
+
+        def whole_cost(self, sequences):
+            loads = [self.times[jobs].sum() for jobs in sequences]
+            return max(loads) if self.objective == "makespan" else abs(loads[0] - 3 * loads[1])
+
+    front = solve(Balanced([[1], [1], [2], [4]], 2, objective="makespan,imbalance"), iterations=3, seed=1).front
+    assert [point.objectives for point in front] == [(4, 8), (5, 4), (6, 0)]

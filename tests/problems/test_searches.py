@@ -11,7 +11,7 @@ from scipy.optimize import linear_sum_assignment
 from harmoflow import InputError, read, solve
 from harmoflow.algorithms import Construction, Default
 from harmoflow.framework import Run, check_operator
-from harmoflow.operators import Chain, InTurn
+from harmoflow.operators import DNEH, Chain, InTurn
 from harmoflow.problems import DPFSP, Blocking, ForwardBeam, NoWait, SegmentMoves, Setups, TwoWayBeam
 from harmoflow.problems.operators.levels import new_children, select
 from harmoflow.problems.operators.segments import assignment_prices
@@ -135,3 +135,12 @@ def test_the_default_picks_by_problem_objective_size_and_budget():
     assert "TwoWayBeam" in picked(DPFSP.generate(300, 5, 3)) and "Beam" not in picked(DPFSP.generate(300, 5, 3), None)
     assert "ForwardBeam" in picked(DPFSP.generate(20, 5, objective="flowtime"))
     assert "SegmentMoves" in picked(NoWait.generate(1500, 2), 10) and "Segment" not in picked(NoWait.generate(1500, 2))
+
+
+def test_a_guide_that_is_no_number_proves_nothing():
+    class Lost(TwoWayBeam):
+        def guide(self, bound, idling, placed):
+            return bound / (idling - idling)
+
+    with pytest.raises(InputError, match="a guide must be a finite number"):
+        solve(DPFSP.generate(12, 6, seed=1), Default(start=Chain(DNEH(), Lost(width=8))), iterations=1)

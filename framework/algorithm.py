@@ -82,9 +82,9 @@ class Algorithm(PymooAlgorithm, ABC):
 
         A schedule comes back complete, even if time ran out on the way. An empty slot changes nothing.
         """
-        bound = bound_slot(self, slot, run)
-        if bound.operator is None:
+        if getattr(self, slot) is None:
             return arguments[0]
+        bound = bound_slot(self, slot, run)
         outcome = run.program.call(bound, *arguments or [run.schedule([()] * run.problem.factories)])
         return run.program.completed(outcome, bound) if isinstance(outcome, Schedule) else outcome
 

@@ -49,7 +49,7 @@ class Schedule:
         choices: NDArray[np.int32] = NO_CHOICES,
     ) -> None:
         for array in (order, starts, ticks, choices):
-            array.setflags(write=False)
+            array.setflags(False)  # type: ignore[call-arg]  # `write`, which by position takes half the time
         costs = ticks.tolist()
         value = sum(costs) if summed else max(costs)
         keep = super().__setattr__

@@ -191,10 +191,12 @@ def _algorithm(algorithm: object) -> Algorithm:
 
 def _keeps_choices(run: Run) -> bool:
     """Whether there are choices that no part changes. A user's part in Python may."""
+    if not run.engine.options.size:
+        return False
     parts = [bound for bound in run.program.bound if bound.operator is not None and bound.role != "start"]
     known = all(bound.memory or is_from(type(bound.operator), PACKAGE) for bound in parts)
-    choosing = ("choose" in bound.names and not hasattr(bound.operator, "choose") for bound in parts)  # the draft's
-    return bool(run.engine.options.size and parts) and known and not any(choosing)
+    choosing = (bound.names & {"choose", "option_gain"} - set(dir(bound.operator)) for bound in parts)  # the draft's
+    return bool(parts) and known and not any(choosing)
 
 
 @cache

@@ -4,7 +4,8 @@ import time
 import weakref
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from operator import attrgetter
+from functools import cache
+from operator import attrgetter, is_
 from types import FunctionType
 from typing import TYPE_CHECKING, cast
 
@@ -19,7 +20,7 @@ from ..native.engine import Engine
 from ..native.faults import TimeUp, explain
 from ..native.memory import NO_VERDICT, last_outcome
 from ..native.packing import Packed
-from ..native.reach import Reach
+from ..native.reach import PACKAGE, Reach, is_from
 from ..native.routines import routine
 from ..native.sheet import Sheet
 from ..native.state import BLOCK, OPERATOR
@@ -34,6 +35,8 @@ if TYPE_CHECKING:
 #: The culprit of a fault in a function that `call_function` has called.
 _FUNCTION = 2**40
 _VALUE = attrgetter("value")
+
+_builtin_routine = cache(routine)
 
 
 class Program:
@@ -50,6 +53,7 @@ class Program:
         self._sheets: dict[int, Sheet] = {}
         self._marks: dict[tuple[type, str], int] = {}
         self._routines: dict[tuple[object, ...], int] = {}
+        self._last_call: tuple[tuple[object, ...], Packed | None] = (), None
         self._function: FunctionType | None = None
         self._call = fixed_entry_point(walk.call_from_python, OPERATOR)
         self._walk = fixed_entry_point(walk.walk, walk.WALK)
@@ -148,7 +152,7 @@ class Program:
     ) -> Schedule:
         """A schedule that this run has priced. `maker` names the operator that returned the sequences."""
         is_ours = isinstance(sequences, Schedule) and sequences.origin is self.engine.origin and choices is None
-        if isinstance(sequences, Schedule) and is_ours and (partial or not sequences.unplaced):
+        if isinstance(sequences, Schedule) and is_ours and (partial or _is_complete(sequences)):
             return sequences
         if maker and sequences is None:
             raise InputError(f"{maker} returned None; an operator returns the new schedule")
@@ -166,7 +170,7 @@ class Program:
 
     def completed(self, schedule: Schedule, maker: Bound) -> Schedule:
         """Jobs may be left unplaced only because time ran out."""
-        if schedule.starts[-1] == len(schedule.order):
+        if _is_complete(schedule):
             return schedule
         if not self.run.expired:
             jobs = schedule.unplaced
@@ -236,13 +240,18 @@ class Program:
             began = time.perf_counter_ns()
 
     def call_function(self, function: Callable[..., object], arguments: tuple[object, ...]) -> None:
-        source, packed = getattr(function, "py_func", function), Packed(arguments, self.engine.core)
+        last, packed = self._last_call
+        if packed is None or len(last) != len(arguments) or not all(map(is_, last, arguments)):
+            packed = Packed(arguments, self.engine.core)  # which takes longer than a short function
+            self._last_call = arguments, packed
+        source = getattr(function, "py_func", function)
         if not isinstance(source, FunctionType):
             raise InputError(f"run.call needs a plain function, not {brief(function)}")
         if packed.copied:
             raise InputError("run.call needs contiguous arrays, since the function may write to them; pass a copy")
         if (key := (source, packed.form)) not in self._routines:
-            self._routines[key] = routine(source, packed.kind, _FUNCTION)
+            make = _builtin_routine if is_from(source, PACKAGE) else routine  # a user may edit theirs between two runs
+            self._routines[key] = make(source, packed.kind, _FUNCTION)
         self._function = source
         self.engine.enter(self._routines[key], packed.address)
 
@@ -299,6 +308,10 @@ class Program:
         bound = self.bound[core.culprit]
         assert bound.memory is not None
         return explain(core, _title(bound), sorted(bound.memory.reach.functions, key=lambda f: f.__name__ != "run"))
+
+
+def _is_complete(schedule: Schedule) -> bool:
+    return schedule.starts.item(-1) == len(schedule.order)
 
 
 def _title(bound: Bound) -> str:

@@ -77,17 +77,10 @@ def compare(rivals, default):
         rates = np.geomspace(0.1, runs.rate.max(), 25)
         curves[name] = pd.Series([deviation_at(runs, rate) for rate in rates], rates)
         table[name] = {runs.rate.max(): runs.deviation.mean()}
-    for name, curve in {**curves, "default": ends}.items():
+    for name, curve in sorted({**curves, "default": ends}.items(), key=lambda item: -item[1].iloc[-1]):
         style = {"color": "black", "marker": "o"} if name == "default" else {}
-        (line,) = axis.plot(curve.index, curve, **style)
-        axis.annotate(
-            name,
-            (curve.index[-1], curve.iloc[-1]),
-            (7, 0),
-            textcoords="offset points",
-            va="center",
-            color=line.get_color(),
-        )
+        axis.plot(curve.index, curve, label=name, **style)
+    axis.legend(loc="upper right", frameon=False)
     axis.axhline(0, color="grey", linewidth=0.8)
     axis.set_yscale("symlog", linthresh=1, linscale=1.5)
     axis.set(

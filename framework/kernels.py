@@ -19,7 +19,8 @@ class Kernels:
 
     step(data, factory, state, previous, job) -> cost
         Advance a factory by one job, and return the cost of its sequence so far. `state` has `state_size` items
-        and starts as zeros. `previous` is the job before, or -1.
+        and starts as zeros. `previous` is the job before, or -1. If that cost never falls, say `rising`: a search for
+        the best place then gives up on a sequence as soon as it has passed better ones.
     cost(work, factory, sequence) -> cost
     insertions(work, factory, sequence, job, costs)
         costs[p] with `job` inserted before position p, for p from 0 to len(sequence).
@@ -49,6 +50,7 @@ class Kernels:
     data: tuple[object, ...] = ()
     step: Function | None = None
     state_size: int = 0
+    rising: bool = False
     scale: float = 1
     work: tuple[object, ...] | None = None
     cost: Function | None = None

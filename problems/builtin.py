@@ -81,7 +81,8 @@ class BuiltinShop(Flowshop):
 
     def stepping(self, step: Function, data: tuple[object, ...] | None = None) -> Kernels:
         """A step whose state is when each machine becomes free, and then the cost so far."""
-        return Kernels(data=data or self.shop, step=step, state_size=self.machines + 1, scale=self.scale)
+        size = self.machines + 1
+        return Kernels(data=data or self.shop, step=step, state_size=size, rising=self.summed, scale=self.scale)
 
 
 def on_vectors(work: Words | None, **moves: Function) -> dict[str, object]:

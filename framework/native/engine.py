@@ -92,6 +92,7 @@ class Engine:
             raise InputError(f"the data of {type(problem).__name__}'s kernels: {error}") from None
         core.summed, core.factories, core.scale = self.summed, problem.factories, self.scale
         core.data, core.work, core.state_size = self._data.address, self._work.address, self.kernels.state_size
+        core.rising, core.ceiling = self.kernels.rising, np.inf
         core.wide = self.kernels.reinsertions is not None or "relocations" in self.in_python
         self.arguments = np.zeros(9, np.int64)
         room = 2 * problem.entries + problem.factories + 2  # a question from Python may hold a job twice

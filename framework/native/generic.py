@@ -4,8 +4,9 @@ With a step function, the state after an unchanged prefix is computed once and r
 sequence is priced whole. All take the arguments of `state.QUESTION`.
 """
 
+from .plans import blur
 from .pointers import Floats, Ints, at, copy
-from .questions import ask, cheapest, cost, insertions
+from .questions import LOWEST, ask, cheapest, cost, insertions
 from .runtime import INFINITY, expired
 from .state import Core
 
@@ -26,16 +27,19 @@ def _prefix(core: Core, factory: int, done: int, upto: int) -> None:
         _advance(core, factory, core.states, done, upto)
 
 
-def _trial(core: Core, factory: int, done: int, n: int) -> float:
-    """The cost of core.trial[:n], whose first `done` jobs are the remembered prefix."""
+def _trial(core: Core, factory: int, done: int, n: int, ceiling: float) -> float:
+    """The cost of core.trial[:n], whose first `done` jobs are the remembered prefix; or infinity, as soon as the cost
+    so far has passed the ceiling."""
     if expired(core):
         return INFINITY
     if not core.ask_advance:
         return cost(core, factory, core.trial, n)
     state = at(core.states, core.state_size + 1)
     copy(state, core.states, core.state_size + 1)
+    core.ceiling = ceiling + blur(ceiling) if ceiling < INFINITY else INFINITY
     _advance(core, factory, state, done, n)
-    return state[0]
+    passed, core.ceiling = state[0] > core.ceiling, INFINITY
+    return INFINITY if passed else state[0]
 
 
 def cost_by_steps(core: Core, f: int, seq: Ints, n: int, a: int, b: int, j: Ints, k: int, out: Floats, p: Ints) -> int:
@@ -45,13 +49,16 @@ def cost_by_steps(core: Core, f: int, seq: Ints, n: int, a: int, b: int, j: Ints
     return 0
 
 
-def _slide(core: Core, factory: int, sequence: Ints, n: int, length: int, costs: Floats) -> None:
-    """Price the block core.trial[:length] at each position of the sequence."""
-    trial = core.trial
+def _slide(core: Core, factory: int, sequence: Ints, n: int, length: int, wanted: int, costs: Floats) -> None:
+    """Price the block core.trial[:length] at each position of the sequence. Where only the lowest are `wanted`, a
+    rising cost is followed only until it passes the second lowest, since the asker may rule out one position."""
+    trial, lowest, second = core.trial, INFINITY, INFINITY
     copy(at(trial, length), sequence, n)
     _prefix(core, factory, 0, 0)
     for position in range(n + 1):
-        costs[position] = _trial(core, factory, position, n + length)
+        new = costs[position] = _trial(core, factory, position, n + length, second)
+        if core.rising and wanted == LOWEST:
+            lowest, second = min(lowest, new), min(second, max(lowest, new))
         if position < n:
             copy(at(trial, position + 1), at(trial, position), length)
             trial[position] = sequence[position]
@@ -62,7 +69,7 @@ def all_insertions(
     core: Core, f: int, seq: Ints, n: int, job: int, b: int, j: Ints, k: int, out: Floats, p: Ints
 ) -> int:
     core.trial[0] = job
-    _slide(core, f, seq, n, 1, out)
+    _slide(core, f, seq, n, 1, b, out)
     return 0
 
 
@@ -70,7 +77,7 @@ def all_block_insertions(
     core: Core, f: int, seq: Ints, n: int, a: int, b: int, block: Ints, length: int, out: Floats, p: Ints
 ) -> int:
     copy(core.trial, block, length)
-    _slide(core, f, seq, n, length, out)
+    _slide(core, f, seq, n, length, b, out)
     return 0
 
 
@@ -84,7 +91,7 @@ def all_reinsertions(
             removed = first + lane
             copy(core.shorter, seq, removed)
             copy(at(core.shorter, removed), at(seq, removed + 1), n - 1 - removed)
-            insertions(core, f, core.shorter, n - 1, seq[removed] if job < 0 else job, core.row)
+            insertions(core, f, core.shorter, n - 1, seq[removed] if job < 0 else job, core.row, LOWEST)
             if job < 0:
                 core.row[removed] = INFINITY
             places[lane] = cheapest(core.row, n, pivot)
@@ -98,7 +105,7 @@ def all_placements(
     for index in range(k):
         out[index] = INFINITY
         if not expired(core):
-            insertions(core, f, seq, n, jobs[index], core.row)
+            insertions(core, f, seq, n, jobs[index], core.row, LOWEST)
             out[index] = core.row[cheapest(core.row, n + 1, 0)]
     return 0
 
@@ -111,7 +118,7 @@ def all_replacements(
     for position in range(first, first + rows):
         for index in range(count):
             core.trial[position] = jobs[index]
-            out[(position - first) * count + index] = _trial(core, f, position, n)
+            out[(position - first) * count + index] = _trial(core, f, position, n, INFINITY)
         core.trial[position] = seq[position]
         _prefix(core, f, position, position + 1)
     return 0
@@ -125,7 +132,7 @@ def all_swaps(
     _prefix(core, f, 0, 0)
     for other in range(n):
         trial[position], trial[other] = seq[other], seq[position]
-        out[other] = _trial(core, f, min(other, position), n)
+        out[other] = _trial(core, f, min(other, position), n, INFINITY)
         trial[position], trial[other] = seq[position], seq[other]
         if other < position:
             _prefix(core, f, other, other + 1)

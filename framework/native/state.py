@@ -75,6 +75,7 @@ class Core(Struct):
     typical: float  # a typical change of cost, in the objective's units
 
     # Its answers
+    rising: int  # whether the cost so far never falls from one step to the next
     wide: int  # whether asking about a block of reinsertions is much cheaper than asking about each
     data: int
     work: int
@@ -98,6 +99,7 @@ class Core(Struct):
     # Scratch space of the generic answers
     states: Floats
     state_size: int
+    ceiling: float  # steps end once the cost so far is above this
     trial: Ints
     shorter: Ints
     row: Floats

@@ -1,5 +1,6 @@
 """Beam search, and block moves on the no-wait tour."""
 
+from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
@@ -11,7 +12,7 @@ from scipy.optimize import linear_sum_assignment
 from harmoflow import InputError, read, solve
 from harmoflow.algorithms import Construction, Default
 from harmoflow.framework import Run, check_operator
-from harmoflow.operators import DNEH, Chain, InTurn
+from harmoflow.operators import DNEH, BlockMove, Chain, InTurn
 from harmoflow.problems import DPFSP, Blocking, ForwardBeam, NoWait, SegmentMoves, Setups, TwoWayBeam
 from harmoflow.problems.operators.levels import new_children, select
 from harmoflow.problems.operators.segments import assignment_prices
@@ -144,3 +145,20 @@ def test_a_guide_that_is_no_number_proves_nothing():
 
     with pytest.raises(InputError, match="a guide must be a finite number"):
         solve(DPFSP.generate(12, 6, seed=1), Default(start=Chain(DNEH(), Lost(width=8))), iterations=1)
+
+
+@pytest.mark.parametrize("objective", ["flowtime", "tardiness", "late-jobs"])
+def test_early_stops_change_no_result(objective):
+    class Stepping(Blocking):
+        stops = True
+
+        def fast_moves(self):
+            return {}
+
+        def plain_kernels(self):
+            return replace(super().plain_kernels(), rising=self.stops)
+
+    early, late = (Stepping.generate(30, 3, 2, seed=2, objective=objective) for _ in range(2))
+    late.stops = False
+    for search in "bsig", Default(perturb=BlockMove(1, 3), steps=50):
+        assert len({solve(problem, search, iterations=3, seed=1).schedule for problem in (early, late)}) == 1

@@ -52,6 +52,11 @@ class Grid:
     headed: bool = False  # whether the first row is known to be the header
     merged: Sequence[Span] = ()
 
+    @property
+    def points(self) -> bool:
+        """Whether this kind of file writes 1.250 for a decimal."""
+        return self.separator in (",", " ")
+
 
 @dataclass(eq=False)
 class Column:

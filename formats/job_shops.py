@@ -37,7 +37,7 @@ class Routes(NamedTuple):
 
 def read_job_shop(grid: Grid, options: Options, read: Reader) -> Instance | None:
     """None if the routes are in none of these layouts."""
-    table = Table(grid.source, [], [], headed=False, points=grid.separator in (",", " "))
+    table = Table(grid.source, [], [], headed=False, points=grid.points)
     rows = without_remarks(replace(grid, rows=_pairs_apart(grid.rows)), table)
     rows = rows if grid.headed else _after_size(rows, table) or take_size(rows, table, options)
     size, table.size = table.size, None
@@ -128,9 +128,11 @@ def _by_job(instance: Instance, routes: Routes, where: str) -> list[list[str]]:
 
 def _columns_of(names: Sequence[str] | None, used: Sequence[str], where: str) -> dict[str, int] | None:
     """The column of times of each machine in the routes, or None if the columns are steps."""
-    places = {words(name): at for at, name in enumerate(names or ())}
-    if names is None or (not any(map(is_number, names)) and all(words(name) in places for name in used)):
-        return names and {name: places[words(name)] for name in used}  # type: ignore[return-value]
+    if not names:
+        return None
+    places = {words(name): at for at, name in enumerate(names)}
+    if not any(map(is_number, names)) and all(words(name) in places for name in used):
+        return {name: places[words(name)] for name in used}
     are_machines = all(headings.is_trade(name) or senses(name)[0] in ("machine", "m", "mc") for name in names)
     if not are_machines and len(set(map(headings.stem, names))) == 1:
         return None

@@ -156,7 +156,7 @@ def _in_columns(grid: Grid, options: Options) -> Iterator[tuple[int, Listed]]:
 
 
 def _numbers(grid: Grid, columns: list[Column], rows: Sequence[Row], options: Options) -> np.ndarray:
-    table = Table(grid.source, columns, [row.number for row in rows], True, grid.separator in (",", " "))
+    table = Table(grid.source, columns, [row.number for row in rows], True, grid.points)
     return values(table, columns, Options(decimal=options.decimal))[0]
 
 

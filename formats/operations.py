@@ -50,11 +50,12 @@ def read_operations(table: Table, options: Options) -> Instance:
             raise InputError(f"{table.source}, {table.name(column)}: this may change the schedule; {mend}")
     for column in filter(None, (job, factory)):
         fill_down(table, column)
-    step = step_column(table, [c for c in (*stages, *unknown) if c not in (machine, time, job)], _runs(job, factory))
+    runs = _runs(job, factory)
+    step = step_column(table, [c for c in (*stages, *unknown) if c not in (machine, time, job)], runs)
     counts: dict[str, int] = {}
     if not options.machines:
         candidates = [step] if step else [c for c in stages if c is not machine]
-        machine, counts = stages_of(table, candidates, machine, time, _runs(job, factory), options)
+        machine, counts = stages_of(table, candidates, machine, time, runs, options)
     rows = _Rows(table, job, machine, factory)
     found, data, unit = job_data(table, [time], options)
     is_asked = options.problem in ("job-shop", "open-shop")

@@ -86,7 +86,7 @@ def read_table(grid: Grid, options: Options) -> Instance:
 
 
 def _read_one_route(grid: Grid, options: Options) -> Instance:
-    table = Table(grid.source, [], [], headed=False, points=grid.separator in (",", " "))
+    table = Table(grid.source, [], [], headed=False, points=grid.points)
     if routes := find_routes(grid.rows, listed(options.ignore)):
         if not options.machines:
             raise job_shop(grid.source, str(routes), _UNREAD)

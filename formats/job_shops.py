@@ -10,7 +10,7 @@ import numpy as np
 
 from ..framework.errors import InputError
 from . import headings, limits
-from .cells import BLANKS, is_number, is_run
+from .cells import BLANKS, is_number, is_run, ordinal
 from .grid import Column, Grid, Row, Table, usual
 from .instance import Instance, counted
 from .layout import find_table, without_remarks
@@ -71,7 +71,8 @@ def routes_in(rows: Sequence[Row]) -> Routes | None:
         for cells in (row.filled for row in rows[1:] if len(row.filled) == len(roles)):
             own.setdefault(cells[0], []).append(cells)
         for visits in own.values() if "stage" in roles else ():
-            visits.sort(key=lambda cells: (len(cells[roles.index("stage")]), cells[roles.index("stage")]))
+            if all(ordinal(cells[roles.index("stage")]) is not None for cells in visits):  # else the rows' order holds
+                visits.sort(key=lambda cells: ordinal(cells[roles.index("stage")]) or 0)
         return Routes([[cells[roles.index("machine")] for cells in visits] for visits in own.values()], list(own))
     body = [row.filled for row in _jobs_rows(rows)]
     for labelled in (0, 1) if body else ():

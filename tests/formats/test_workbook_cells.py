@@ -164,6 +164,20 @@ def test_another_sheet_may_make_it_another_shop(parse, other, data, sheet):
     assert parse(content, sheet=sheet, machines=["Cut,Weld"]).set_aside == ['the sheet "More"']
 
 
+@pytest.mark.parametrize("steps", ["1.5 2", "0010 20", "9 10", "Op9 Op10"])
+def test_a_sheet_of_steps_is_in_the_order_of_their_numbers(parse, steps):
+    first, second = steps.split()
+    rows = zip("AABBCC", [first, second, second, first, first, second], ["Cut", "Weld"] * 3, strict=True)
+    content = xlsx({"Times": ROWS, "More": [["Job", "Step", "Machine"], *rows]})
+    assert parse(content).data["routes"].tolist() == OWN_ROUTES["routes"]
+
+
+def test_steps_that_have_only_names_keep_the_order_of_their_rows(parse):
+    rows = zip("AABBCC", ["roughing", "finish"] * 3, ["Cut", "Weld", "Weld", "Cut", "Cut", "Weld"], strict=True)
+    content = xlsx({"Times": ROWS, "More": [["Job", "Step", "Machine"], *rows]})
+    assert parse(content).data["routes"].tolist() == OWN_ROUTES["routes"]
+
+
 def test_products_may_have_a_sheet_of_their_own(parse):
     parts = [["Part", "Product", "Cut (min)"], ["leg", "Table", 5], ["seat", "Chair", 4], ["top", "Table", 7]]
     content = xlsx({"Parts": parts, "Products": [["Product", "Assembly (h)"], ["Chair", 0.5], ["Table", 1]]})

@@ -205,13 +205,30 @@ class Instance:
         return problem
 
 
+def has_data(problem: "Problem", key: str) -> bool:
+    """A user's class may mean something else by `sizes` or `speeds`. So the data of the other shops counts only as an
+    array of numbers that the class, or one of its bases, takes under that keyword."""
+    value = getattr(problem, key, None)
+    if DATA[key].problem in (None, "setups"):
+        return value is not None
+    constructors = (vars(base)["__init__"] for base in type(problem).__mro__[:-1] if "__init__" in vars(base))
+    is_numbers = isinstance(value, np.ndarray) and value.dtype.kind in "iuf"
+    return is_numbers and any(key in inspect.signature(own).parameters for own in constructors)
+
+
+def details_of(problem: "Problem") -> Details | None:
+    details = getattr(problem, "details", None)
+    return details if isinstance(details, Details) else None
+
+
 def instance_of(problem: "Problem") -> Instance:
     """The data of a problem that has `times`."""
-    found = {key: getattr(problem, key) for key in DATA if getattr(problem, key, None) is not None}
+    found = {key: getattr(problem, key) for key in DATA if has_data(problem, key)}
     data = {key: np.asarray(value) if key == "allowed" else tidy(value) for key, value in found.items()}
     instance = Instance("", tidy(problem.times), problem.factories, data, list(problem.job_names), label=problem.label)
     instance.machine_names = list(map(str, getattr(problem, "machine_names", ()))) or None
-    instance.product_names = list(getattr(problem, "product_names", ())) or None
+    if "products" in data:
+        instance.product_names = list(getattr(problem, "product_names", ())) or None
     instance.problem, instance.objective = variant_name(problem), problem.aim
     return instance
 

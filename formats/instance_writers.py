@@ -13,6 +13,7 @@ from ..framework.errors import InputError, unknown
 from .atomic import written
 from .instance import DATA, TITLES, Instance, instance_of
 from .instance_json import to_json
+from .names import has_calendar
 from .options import Options
 from .reading import read_instance
 from .research import SHOP_BLOCKS
@@ -33,7 +34,7 @@ def write_instance(problem: "Problem", path: str | os.PathLike[str], format: str
     """
     if getattr(problem, "times", None) is None:
         raise InputError(f"cannot write {path}: a {type(problem).__name__} has no processing times")
-    if hasattr(problem, "book"):
+    if has_calendar(problem):
         raise InputError(f"cannot write {path}: no format of an instance holds a calendar; keep the order book")
     write(instance_of(problem), path, format)
 

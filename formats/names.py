@@ -31,9 +31,14 @@ def factory_labels(problem: Problem) -> list[str]:
     return list(names if len(names) == problem.factories else map(str, range(1, problem.factories + 1)))
 
 
+def has_calendar(problem: Problem) -> bool:
+    """Whether the planning package has given it an order book."""
+    return hasattr(getattr(problem, "book", None), "calendar")
+
+
 def factory_titles(problem: Problem) -> list[str]:
     """The same as headings. A plan with a calendar speaks of lines."""
-    kind = "Line" if hasattr(problem, "book") else "Factory"
+    kind = "Line" if has_calendar(problem) else "Factory"
     return [f"{kind} {label}" if label.isdecimal() else label for label in factory_labels(problem)]
 
 

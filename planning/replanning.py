@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..formats.dates import read_date
+from ..formats.instance import details_of
 from ..formats.names import factory_labels, variant_name
 from ..formats.options import quoted
 from ..formats.stored import StoredResult
@@ -19,7 +20,7 @@ from ..framework.schedule import difference
 from .book import book_of
 from .plant import Plant
 from .progress import holding, resumed
-from .rules import has_plain_sequences
+from .rules import begun_in, has_plain_sequences
 from .settings import check_clear, date_order
 
 
@@ -91,7 +92,7 @@ def carry_over(problem: Problem, stored: StoredResult, pin: Sequence[str]) -> Ca
     }
     if (allowed := allowed_entries(problem)) is not None:
         sequences = [[entry for entry in own if allowed[entry, line]] for line, own in enumerate(sequences)]
-    begun = list(dict.fromkeys(each.job for each in getattr(problem, "begun", ())))
+    begun = list(dict.fromkeys(each.job for each in begun_in(problem)))
     placed = {job for own in sequences for job in problem.jobs_in(own)}
     for job in [job for job in reversed(begun) if job not in placed]:  # it was moved by hand, but too late
         sequences[problem.underway.home[job]].insert(0, job)
@@ -123,7 +124,7 @@ def _pinned(problem: Problem, pin: Sequence[str], index: dict[str, int], placed:
             raise InputError(
                 f"--pin: {quoted(name)} is not both an open order and in the plan, on a line that it may use"
             )
-    marked = details.pinned if (details := getattr(problem, "details", None)) else ()
+    marked = details.pinned if (details := details_of(problem)) else ()
     return sorted({*map(index.__getitem__, names), *placed.intersection(marked)})
 
 

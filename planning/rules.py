@@ -4,7 +4,17 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..framework import Problem
+from ..framework import Operation, Problem
+
+
+def _is_plant(problem: Problem) -> bool:
+    """By its data, since a `Plant` starts from these rules and so cannot be imported here."""
+    return hasattr(getattr(problem, "floor", None), "counts")
+
+
+def begun_in(problem: Problem) -> tuple[Operation, ...]:
+    """The operations that a replan keeps as they were."""
+    return problem.begun if _is_plant(problem) else ()
 
 
 def has_plain_sequences(problem: Problem) -> bool:
@@ -26,9 +36,9 @@ def by_hand(problem: Problem) -> dict[str, list[list[int]]]:
 def dispatched(problem: Problem, order: Iterable[int]) -> list[list[int]]:
     """The ends are reckoned as in a plain flowshop, without changeovers and downtime. Orders under way come first."""
     times = np.broadcast_to(problem.times, (problem.factories, *problem.times.shape[-2:]))
-    order = dict.fromkeys([*(operation.job for operation in getattr(problem, "begun", ())), *order])
-    if floor := getattr(problem, "floor", None):
-        times = times / floor.counts[:, None, :]
+    order = dict.fromkeys([*(operation.job for operation in begun_in(problem)), *order])
+    if _is_plant(problem):
+        times = times / problem.floor.counts[:, None, :]
     release, totals = getattr(problem, "release", None), times.cumsum(axis=2)
     free = np.zeros((problem.factories, times.shape[2]))
     sequences: list[list[int]] = [[] for _ in free]

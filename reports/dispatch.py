@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 from typing import TYPE_CHECKING
 
 from ..formats import timetables
+from ..formats.instance import details_of
 from ..formats.names import factory_titles, job_sequences
 from ..formats.text import Cell, Rows
 from ..planning.book import book_of
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 
 def is_order_book(problem: Problem) -> bool:
     """Whether a problem has what a dispatch list adds to its sequences."""
-    return bool(book_of(problem) or getattr(problem, "details", None))
+    return bool(book_of(problem) or details_of(problem))
 
 
 def operation_rows(problem: Problem, schedule: Schedule) -> Rows:
@@ -43,7 +44,7 @@ def operation_rows(problem: Problem, schedule: Schedule) -> Rows:
 def job_rows(problem: Problem, schedule: Schedule) -> Rows:
     if not is_order_book(problem):
         return timetables.job_rows(problem, schedule)
-    book, details = book_of(problem), getattr(problem, "details", None)
+    book, details = book_of(problem), details_of(problem)
 
     def more(span: timetables.Span) -> Mapping[str, Cell]:
         cells: dict[str, Cell] = {"work": timetables.work_of(problem, span.job, span.factory)}
@@ -58,7 +59,7 @@ def job_rows(problem: Problem, schedule: Schedule) -> Rows:
 def dispatch_lists(result: Result, schedule: Schedule) -> dict[str, Rows]:
     """For each line by its title, a row for each of its orders. An order starts with its first setup."""
     problem = result.problem
-    book, details, due = book_of(problem), getattr(problem, "details", None), getattr(problem, "due", None)
+    book, details, due = book_of(problem), details_of(problem), getattr(problem, "due", None)
     spans, remarks = timetables.spans(problem, schedule), _remarks(result, schedule)
     unit = f" ({problem.unit})" if problem.unit and not book else ""
     lines: list[list[dict[str, Cell]]] = [[] for _ in range(len(schedule))]

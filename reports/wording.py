@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from ..formats.instance import has_data
 from ..formats.names import variant_name
 from ..formats.text import printable
 from ..formats.timetables import spans
@@ -93,7 +94,7 @@ def size(problem: Problem) -> str:
         return ", ".join(counted(count, thing) for thing, count in counts.items())
     parts = [counted(problem.jobs, "job")]
     if machines := getattr(problem, "machines", None):
-        parts.append(counted(machines, "stage" if hasattr(problem, "parallel") else "machine"))
+        parts.append(counted(machines, "stage" if has_data(problem, "parallel") else "machine"))
     parts.append(counted(problem.factories, "factory", "factories"))
     if (variant := variant_name(problem) or type(problem).__name__) != "dpfsp":
         parts.append(variant)

@@ -9,13 +9,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from harmoflow import InputError
+from harmoflow import InputError, solve
 from harmoflow.formats import limits
 from harmoflow.formats.instance import Instance, tidy
-from harmoflow.formats.instance_writers import WRITERS, write
+from harmoflow.formats.instance_writers import WRITERS, write, write_instance
 from harmoflow.formats.options import Options
 from harmoflow.formats.reading import read_instance
+from harmoflow.problems import DPFSP, Hybrid
+from harmoflow.reports import save
 
+OF_OTHER_SHOPS = ("routes", "parallel", "products", "assembly", "capacities", "sizes", "speeds", "power", "idle_power")
 NAMED = ("json", "csv", "tsv", "xlsx", "operations")
 NAMES = ["=1+1", "<script>", "$x^$", "Część", 'a "b"', "a,b", "a;b", "007", "1,250", "#4", "-5", "M1", "Job", "工件"]
 NUMBERS = st.integers(0, 3) | st.integers(0, 10**12) | st.integers(0, 10**5).map(lambda number: number / 1000)
@@ -107,3 +110,30 @@ def test_the_size_limit_counts_files_and_unpacked_workbooks(tmp_path, monkeypatc
     for name in ("big.csv", "big.xlsx"):
         with pytest.raises(InputError, match="past the limit of 1 MB"):
             read_instance(tmp_path / name, Options())
+
+
+@pytest.mark.parametrize("value", [np.array([1.5, 2]), ["small", "large"], True, {"a": 1}])
+def test_a_users_own_attributes_are_not_taken_for_the_data_of_another_shop(tmp_path, value):
+    class Own(DPFSP):
+        def __init__(self, times):
+            super().__init__(times, 2, due=[3, 9, 9])
+            for name in (*OF_OTHER_SHOPS, "product_names", "book", "details", "begun", "floor"):
+                setattr(self, name, value)
+
+    problem = Own([[1, 2], [3, 4], [5, 6]])
+    write_instance(problem, tmp_path / "own.json")
+    assert list(read_instance(tmp_path / "own.json", Options()).data) == ["due"]
+    result = solve(problem, "dneh")
+    for name in ("plan.html", "plan.xlsx", "plan.csv"):
+        save(result, tmp_path / name)
+    page = (tmp_path / "plan.html").read_text(encoding="utf-8")
+    assert "3 jobs, 2 machines, 2 factories" in page and "Factory 1" in page
+
+
+def test_a_subclass_that_fixes_its_shops_data_still_has_it_written(tmp_path):
+    class Twins(Hybrid):
+        def __init__(self, times):
+            super().__init__(times, parallel=[2, 2])
+
+    write_instance(Twins([[1, 2], [3, 4]]), tmp_path / "twins.csv")
+    assert read_instance(tmp_path / "twins.csv", Options()).data["parallel"].tolist() == [2, 2]

@@ -6,6 +6,9 @@ each r, so r goes in the lanes. The k-th job of lane r is sequence[k] if k < r, 
 Before the block of removed jobs all lanes have the same heads, and after it the same tails. Those come from the scalar
 tables, so only the block itself needs a table of vectors, and each other position costs one recurrence and not two.
 A block takes O(n M) vector steps.
+
+Each loop takes two positions at a time, which share loads and hide each other's latency. An odd last position is paired
+with itself (`on` is 0), and written last.
 """
 
 import numpy as np
@@ -66,27 +69,39 @@ def _block(
     for m in range(machines):
         table[(count - 1) * machines + m] = spread(out, tails[m * stride + last + 1])
         row[m] = spread(out, heads[m * stride + first])
-    for k in range(last - 1, first - 1, -1):
-        a, b = at(times, sequence[k] * machines), at(times, sequence[k + 1] * machines)
-        here, lane, tail = at(table, (k - first) * machines), fill(out, k - first), zero
+    for k in range(last - 1, first - 1, -2):
+        on = min(1, k - first)
+        a, b, c = _three_jobs(times, machines, sequence, k - on, k, k + 1)
+        here, lane, next_lane = at(table, (k - first) * machines), fill(out, k - first), fill(out, k - first - on)
+        tail = next_tail = zero
         for m in range(machines - 1, -1, -1):
-            tail = max(tail, here[machines + m]) + if_less(lane, lanes, spread(out, a[m]), spread(out, b[m]))
+            middle = spread(out, b[m])
+            tail = max(tail, here[machines + m]) + if_less(lane, lanes, middle, spread(out, c[m]))
+            next_tail = max(next_tail, tail) + if_less(next_lane, lanes, spread(out, a[m]), middle)
+            here[m - on * machines] = next_tail
             here[m] = tail
 
     # The positions within the block: heads roll forwards, and meet the table.
-    for k in range(first, last + 1):
-        a, b = at(times, sequence[k] * machines), at(times, sequence[min(k + 1, n - 1)] * machines)
-        here, lane = at(table, (k - first) * machines), fill(out, k - first)
-        head = end = makespan = zero
+    for k in range(first, last + 1, 2):
+        on = min(1, last - k)
+        a, b, c = _three_jobs(times, machines, sequence, k, min(k + 1, n - 1), min(k + 2, n - 1))
+        here, lane, next_lane = at(table, (k - first) * machines), fill(out, k - first), fill(out, k - first + on)
+        head = end = makespan = next_head = next_end = next_makespan = zero
         for m in range(machines):
+            middle = spread(out, b[m])
             end = max(end, row[m]) + movers[m]
             makespan = max(makespan, end + here[m])
-            head = max(head, row[m]) + if_less(lane, lanes, spread(out, a[m]), spread(out, b[m]))
-            row[m] = head
-        prices[k] = if_less(min(lane, lanes), max(lane, lanes), makespan, ceiling(out)) if job < 0 else makespan
+            head = max(head, row[m]) + if_less(lane, lanes, spread(out, a[m]), middle)
+            next_end = max(next_end, head) + movers[m]
+            next_makespan = max(next_makespan, next_end + here[m + on * machines])
+            next_head = max(next_head, head) + if_less(next_lane, lanes, middle, spread(out, c[m]))
+            row[m] = next_head if on else head
+        prices[k + on], prices[k] = next_makespan, makespan
+    for k in range(first, last + 1 if job < 0 else first):  # a job's own position is no move
+        lane = fill(out, k - first)
+        prices[k] = if_less(min(lane, lanes), max(lane, lanes), prices[k], ceiling(out))
 
     # After the block they meet the scalar tails. Before it, the same happens with everything mirrored.
-    # Two positions at a time share the loads and the store. An odd last one is paired with itself, and written last.
     for k in range(last + 1, n, 2):
         on = min(1, n - 1 - k)
         a, b = at(times, sequence[k + on] * machines), at(times, sequence[min(k + 2, n - 1)] * machines)
@@ -102,6 +117,12 @@ def _block(
         where = if_less(prices[k], best, fill(out, k), where)
         best = min(best, prices[k])
     out[0], out[BLOCK // width(out)] = best, where
+
+
+@inline
+def _three_jobs(times: Row, machines: int, sequence: Ints, a: int, b: int, c: int) -> tuple[Row, Row, Row]:
+    """The times of the jobs at three positions."""
+    return at(times, sequence[a] * machines), at(times, sequence[b] * machines), at(times, sequence[c] * machines)
 
 
 @inline

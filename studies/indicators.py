@@ -18,9 +18,11 @@ def values_of(front: Sequence[Point]) -> Array:
 
 def indicators(fronts: Sequence[Array]) -> list[tuple[float, float]]:
     """The hypervolume of each front as a share of that of all together, and its IGD+ to their unbeaten points."""
-    scaled = [_scaled(front, np.vstack(fronts)) for front in fronts]
+    points = np.vstack(fronts)
+    scaled = [_scaled(front, points) for front in fronts]
     best = moocore.filter_dominated(np.vstack(scaled))
-    return [(_volume(front) / _volume(best), float(moocore.igd_plus(front, ref=best))) for front in scaled]
+    whole = _volume(best)
+    return [(_volume(front) / whole, float(moocore.igd_plus(front, ref=best))) for front in scaled]
 
 
 def volume_beside(front: Array, other: Array) -> float:

@@ -74,6 +74,19 @@ def test_a_wider_beam_is_better_past_one_vector_of_jobs(beam, shop, objective):
     assert wide < narrow
 
 
+def test_turns_of_several_jobs_beat_turns_of_one():
+    problems = [DPFSP.generate(120, 10, 5, seed=seed, objective="flowtime") for seed in range(4)]
+    ones, several = (sum(by_beam(one, ForwardBeam(100, turn=turn)).objective for one in problems) for turn in (0, 1.5))
+    assert several < 0.997 * ones
+
+
+@pytest.mark.parametrize(("jobs", "machines", "factories"), [(2, 1, 5), (7, 1, 2), (17, 3, 16), (33, 4, 3)])
+@pytest.mark.parametrize("turn", [0, 1.5, 1e6])
+def test_turns_of_any_length_fill_the_factories_validly(jobs, machines, factories, turn):
+    problem = DPFSP.generate(jobs, machines, factories, objective="flowtime")
+    assert check_operator(ForwardBeam(4, turn=turn), [problem])["result"] >= 1
+
+
 def test_the_memory_limits_the_width():
     problem = DPFSP.generate(60, 20)
     works = [

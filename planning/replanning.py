@@ -20,7 +20,7 @@ from ..framework.schedule import difference
 from .book import book_of
 from .plant import Plant
 from .progress import holding, resumed
-from .rules import begun_in, has_plain_sequences
+from .rules import has_plain_sequences
 from .settings import check_clear, date_order
 
 
@@ -92,7 +92,7 @@ def carry_over(problem: Problem, stored: StoredResult, pin: Sequence[str]) -> Ca
     }
     if (allowed := allowed_entries(problem)) is not None:
         sequences = [[entry for entry in own if allowed[entry, line]] for line, own in enumerate(sequences)]
-    begun = list(dict.fromkeys(each.job for each in begun_in(problem)))
+    begun = list(dict.fromkeys(each.job for each in problem.begun)) if isinstance(problem, Plant) else []
     placed = {job for own in sequences for job in problem.jobs_in(own)}
     for job in [job for job in reversed(begun) if job not in placed]:  # it was moved by hand, but too late
         sequences[problem.underway.home[job]].insert(0, job)

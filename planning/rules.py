@@ -4,17 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..framework import Operation, Problem
-
-
-def _is_plant(problem: Problem) -> bool:
-    """By its data, since a `Plant` starts from these rules and so cannot be imported here."""
-    return hasattr(getattr(problem, "floor", None), "counts")
-
-
-def begun_in(problem: Problem) -> tuple[Operation, ...]:
-    """The operations that a replan keeps as they were."""
-    return problem.begun if _is_plant(problem) else ()
+from ..framework import Problem
 
 
 def has_plain_sequences(problem: Problem) -> bool:
@@ -36,13 +26,13 @@ def by_hand(problem: Problem) -> dict[str, list[list[int]]]:
 def dispatched(problem: Problem, order: Iterable[int]) -> list[list[int]]:
     """The ends are reckoned as in a plain flowshop, without changeovers and downtime. Orders under way come first."""
     times = np.broadcast_to(problem.times, (problem.factories, *problem.times.shape[-2:]))
-    order = dict.fromkeys([*(operation.job for operation in begun_in(problem)), *order])
-    if _is_plant(problem):
+    if hasattr(getattr(problem, "floor", None), "counts"):  # a Plant, which starts from these rules and imports them
+        order = [*(operation.job for operation in problem.begun), *order]
         times = times / problem.floor.counts[:, None, :]
     release, totals = getattr(problem, "release", None), times.cumsum(axis=2)
     free = np.zeros((problem.factories, times.shape[2]))
     sequences: list[list[int]] = [[] for _ in free]
-    for job in order:
+    for job in dict.fromkeys(order):
         # It ends at a station after its work so far, counted from the station that holds it up most.
         held = np.maximum(free - totals[:, job] + times[:, job], 0 if release is None else release[job])
         ends = totals[:, job] + np.maximum.accumulate(held, axis=1)
